@@ -1,0 +1,78 @@
+cmake_minimum_required(VERSION 3.22)
+# C is here because CMake finds HDF5 by compiling a C program.
+project(ktm VERSION 0.1.0 DESCRIPTION "Kidney transplant allocation simulator" LANGUAGES C CXX)
+
+option(KTM_BUILD_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(KTM_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
+option(KTM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+include(GNUInstallDirs)
+
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C CXX HL)
+find_package(hwy REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
+# Settings for our own code, which do not pass to those who link it.
+function(ktm_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE ${ktm_SOURCE_DIR}/src)
+  # A fused multiply-add rounds differently, which would tie results to the processor.
+  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-fast-math
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+    -Wno-missing-field-initializers $<$<BOOL:${KTM_WARNINGS_AS_ERRORS}>:-Werror>)
+  if(KTM_SANITIZE)
+    target_compile_options(${target} PRIVATE
+      -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
+endfunction()
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+if(cli_sources)
+  list(REMOVE_ITEM library_sources ${cli_sources})
+endif()
+
+add_library(ktm STATIC ${library_sources})
+add_library(ktm::ktm ALIAS ktm)
+ktm_configure(ktm)
+set_target_properties(ktm PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(ktm PRIVATE -fno-semantic-interposition)
+target_include_directories(ktm PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(ktm SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_compile_definitions(ktm PUBLIC
+  $<BUILD_INTERFACE:KTM_DATA_DIR="${PROJECT_SOURCE_DIR}">
+  $<INSTALL_INTERFACE:KTM_DATA_DIR="$<INSTALL_PREFIX>/${CMAKE_INSTALL_DATADIR}/ktm">)
+set_property(SOURCE src/core/version.cpp PROPERTY COMPILE_DEFINITIONS KTM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(ktm PRIVATE
+  $<BUILD_INTERFACE:Boost::headers> fmt::fmt hdf5::hdf5_cpp hdf5::hdf5_hl hdf5::hdf5 hwy::hwy
+  Threads::Threads yaml-cpp)
+
+if(cli_sources)
+  add_executable(ktm_cli ${cli_sources})
+  ktm_configure(ktm_cli)
+  set_target_properties(ktm_cli PROPERTIES OUTPUT_NAME ktm EXPORT_NAME cli)
+  target_link_libraries(ktm_cli PRIVATE ktm CLI11::CLI11 fmt::fmt spdlog::spdlog)
+  include(cmake/install.cmake)
+endif()
+
+if(KTM_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ktm {
+
+// Simulated time is in months from the end of the warm-up, so a month's end is an exact number.
+inline constexpr double months_per_year = 12;
+inline constexpr double days_per_month = 365.25 / months_per_year;
+
+enum class BloodType : std::uint8_t { o, a, b, ab };
+inline constexpr std::size_t blood_type_count = 4;
+
+// "O", "A", "B" and "AB", in the order of BloodType.
+const std::vector<std::string>& blood_type_labels();
+
+// Reads either case, a zero for O, and a trailing Rhesus sign.
+std::optional<BloodType> parse_blood_type(std::string_view text);
+
+// HLA-A, -B and -DR.
+inline constexpr std::size_t locus_count = 3;
+const std::vector<std::string>& locus_labels();
+
+// Two antigens at each locus, as indexes into Labels::antigens. A homozygote has one twice.
+using Antigen = std::uint8_t;
+using Hla = std::array<std::array<Antigen, 2>, locus_count>;
+
+// One spelling for "A2", "a02", "2", "HLA-A2" and "A*02:01". Nothing if it is no such antigen.
+std::optional<std::string> normalise_antigen(std::size_t locus, std::string_view text);
+
+// The donor's distinct antigens at a locus that the candidate lacks.
+constexpr int mismatches(const Hla& donor, const Hla& candidate, std::size_t locus) {
+  const auto lacks = [&](Antigen antigen) {
+    return antigen != candidate[locus][0] && antigen != candidate[locus][1];
+  };
+  const auto [first, second] = donor[locus];
+  return (lacks(first) ? 1 : 0) + (second != first && lacks(second) ? 1 : 0);
+}
+
+constexpr int total_mismatches(const Hla& donor, const Hla& candidate) {
+  return mismatches(donor, candidate, 0) + mismatches(donor, candidate, 1) +
+         mismatches(donor, candidate, 2);
+}
+
+// The names behind the small integers that people carry. They are the model's data.
+struct Labels {
+  std::vector<std::string> sexes;
+  std::vector<std::string> races;
+  std::array<std::vector<std::string>, locus_count> antigens;
+};
+
+// Whoever arrives during the study has a positive id, and whoever came before it a negative one.
+using PersonId = std::int32_t;
+
+struct Candidate {
+  double born_month = 0;
+  double arrived_month = 0;  // the first listing
+  double listed_month = 0;   // the latest listing
+  double body_surface_area = 0;
+  PersonId id = 0;
+  std::uint32_t prior_transplants = 0;
+  Hla hla{};
+  BloodType blood_type = BloodType::o;
+  std::uint8_t sex = 0;
+  std::uint8_t race = 0;
+  bool sensitized = false;
+};
+
+constexpr double age_at(const Candidate& candidate, double month) {
+  return (month - candidate.born_month) / months_per_year;
+}
+
+struct Donor {
+  double arrived_month = 0;
+  double age = 0;
+  PersonId id = 0;
+  Hla hla{};
+  BloodType blood_type = BloodType::o;
+  std::uint8_t sex = 0;
+  std::uint8_t race = 0;
+};
+
+}  // namespace ktm

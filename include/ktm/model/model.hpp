@@ -1,0 +1,128 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ktm/core/people.hpp"
+#include "ktm/expr/source.hpp"
+
+namespace ktm {
+
+// One value for each combination of sex and race.
+template <typename T>
+class Stratified {
+ public:
+  Stratified() = default;
+
+  // Fills itself from value_of(sex, race).
+  template <typename Function>
+  Stratified(const Labels& labels, Function value_of) : race_count_(labels.races.size()) {
+    for (std::size_t sex = 0; sex < labels.sexes.size(); ++sex) {
+      for (std::size_t race = 0; race < race_count_; ++race) values_.push_back(value_of(sex, race));
+    }
+  }
+
+  const T& operator()(std::size_t sex, std::size_t race) const {
+    return values_[sex * race_count_ + race];
+  }
+  const std::vector<T>& values() const { return values_; }
+
+ private:
+  std::size_t race_count_ = 0;
+  std::vector<T> values_;
+};
+
+// Probabilities that sum to 1, by the index of a label.
+using Shares = std::vector<double>;
+
+// Ages are uniform within a band.
+struct AgeBand {
+  double from = 0;
+  double to = 0;
+  double share = 0;
+};
+
+// A hazard that holds from one age, or time since transplant, until the next step's. The first
+// step also covers everything before it, and the last everything after.
+struct HazardStep {
+  double from_years = 0;
+  double rate_per_year = 0;
+};
+using HazardSteps = std::vector<HazardStep>;
+
+// One variable of a regression. A level is a label, true or false, or where a band begins; a
+// single empty level makes the coefficient a slope. A level that is not listed counts 0.
+struct Factor {
+  struct Level {
+    std::string label;
+    double coefficient = 0;
+    Location where;
+  };
+  expr::Source variable;
+  std::vector<Level> levels;
+};
+using LinearPredictor = std::vector<Factor>;
+
+// Who arrives, as a chain of draws: sex, then race, then the rest given both.
+struct Demography {
+  Shares sex;
+  Stratified<Shares> race;
+  Stratified<std::vector<AgeBand>> age;
+  Stratified<Shares> blood_type;
+  Stratified<std::array<Shares, locus_count>> hla;  // gene frequencies
+};
+
+struct CandidateStream {
+  double per_year = 0;
+  double trend = 0;  // what the yearly rate gains in a year
+  std::int32_t initial = 0;
+  Demography demography;
+  Stratified<double> sensitized;
+  LinearPredictor log_bsa_mean;
+  double log_bsa_sd = 0;
+};
+
+struct DonorStream {
+  double per_year = 0;
+  int kidneys = 2;
+  Demography demography;
+};
+
+struct GraftModel {
+  Stratified<HazardSteps> death_rate;  // by age
+  LinearPredictor prognostic_index;
+  HazardSteps baseline;  // by time since transplant, at baseline_index
+  double baseline_index = 0;
+  double relist = 0;
+};
+
+struct OfferModel {
+  double accept = 1;
+  double crossmatch_sensitized = 0;  // the chance of a positive crossmatch
+  double crossmatch_unsensitized = 0;
+  std::optional<int> forced_at;  // the offer of a kidney that always succeeds
+};
+
+// The rest of the country, with which zero-mismatch kidneys are shared.
+struct Nation {
+  double donors_per_year = 0;     // the local donors included
+  std::vector<double> list_size;  // by race
+  double share_accept = 0;        // the share of national offers that end in a transplant
+};
+
+struct Model {
+  Labels labels;
+  CandidateStream candidates;
+  DonorStream donors;
+  Stratified<HazardSteps> waitlist_death_rate;  // by age
+  GraftModel graft;
+  OfferModel offers;
+  std::optional<Nation> sharing;
+};
+
+}  // namespace ktm
