@@ -33,6 +33,8 @@ function(ktm_configure target)
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-fast-math
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
     -Wno-missing-field-initializers $<$<BOOL:${KTM_WARNINGS_AS_ERRORS}>:-Werror>)
+  # GCC 12 sees overlaps in std::string that are not there.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
   if(KTM_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
@@ -43,9 +45,7 @@ endfunction()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
-if(cli_sources)
-  list(REMOVE_ITEM library_sources ${cli_sources})
-endif()
+list(REMOVE_ITEM library_sources ${cli_sources})
 
 add_library(ktm STATIC ${library_sources})
 add_library(ktm::ktm ALIAS ktm)
@@ -64,13 +64,12 @@ target_link_libraries(ktm PRIVATE
   $<BUILD_INTERFACE:Boost::headers> fmt::fmt hdf5::hdf5_cpp hdf5::hdf5_hl hdf5::hdf5 hwy::hwy
   Threads::Threads yaml-cpp)
 
-if(cli_sources)
-  add_executable(ktm_cli ${cli_sources})
-  ktm_configure(ktm_cli)
-  set_target_properties(ktm_cli PROPERTIES OUTPUT_NAME ktm EXPORT_NAME cli)
-  target_link_libraries(ktm_cli PRIVATE ktm CLI11::CLI11 fmt::fmt spdlog::spdlog)
-  include(cmake/install.cmake)
-endif()
+add_executable(ktm_cli ${cli_sources})
+ktm_configure(ktm_cli)
+set_target_properties(ktm_cli PROPERTIES OUTPUT_NAME ktm EXPORT_NAME cli)
+target_link_libraries(ktm_cli PRIVATE ktm CLI11::CLI11 fmt::fmt spdlog::spdlog)
+
+include(cmake/install.cmake)
 
 if(KTM_BUILD_TESTS)
   enable_testing()

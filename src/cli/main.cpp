@@ -1,0 +1,110 @@
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <cstdio>
+#include <new>
+
+#include "cli/command.hpp"
+#include "cli/console.hpp"
+#include "cli/interrupts.hpp"
+#include "ktm/core/version.hpp"
+
+namespace ktm::cli {
+namespace {
+
+constexpr int exit_failure = 1;
+constexpr int exit_mistake = 2;
+
+std::string examples_text(const std::vector<std::string>& examples) {
+  return fmt::format("Examples:\n  {}", fmt::join(examples, "\n  "));
+}
+
+void declare(CLI::App& parser, const Option& option) {
+  if (option.kind == Option::Kind::flag) {
+    parser.add_flag(option.names, option.help)->disable_flag_override();
+    return;
+  }
+  CLI::Option* const added =
+      parser.add_option(option.names, option.help)->type_name(option.placeholder);
+  added->required(option.kind == Option::Kind::required_value ||
+                  option.kind == Option::Kind::required_values);
+  if (option.kind == Option::Kind::required_values) added->expected(1, -1)->allow_extra_args();
+  // As with most programs, a later value overrides an earlier one.
+  if (option.kind != Option::Kind::required_value) added->take_all();
+}
+
+Arguments arguments_of(const CLI::App& parser, const Command& command) {
+  std::map<std::string, std::vector<std::string>> given;
+  for (const Option& option : command.options) {
+    const std::string name = option.names.substr(option.names.rfind(',') + 1);
+    given[name] = parser.get_option(name)->results();
+  }
+  return Arguments(std::move(given));
+}
+
+void dispatch(int argc, char** argv) {
+  const std::vector<Command> commands{run_command(),  check_command(), summary_command(),
+                                      list_command(), show_command(),  extract_command()};
+  CLI::App app(
+      "ktm simulates kidney allocation policies: who gains, who loses, and how sure we are.",
+      "ktm");
+  app.set_version_flag("--version", fmt::format("ktm {}", version()), "Print the version and exit");
+  app.require_subcommand(0, 1);
+  std::vector<std::string> names;
+  std::vector<std::string> examples;
+  for (const Command& command : commands) {
+    CLI::App* const parser = app.add_subcommand(command.name, command.description);
+    parser->group("Commands")->footer(examples_text(command.examples));
+    for (const Option& option : command.options) declare(*parser, option);
+    names.push_back(command.name);
+    examples.push_back(command.examples.front());
+  }
+  app.footer(examples_text(examples) + "\n\nEach command has its own --help.");
+
+  if (argc < 2)
+    throw UserError(
+        fmt::format("give a command: {}; 'ktm --help' explains them", fmt::join(names, ", ")));
+  const std::string first = argv[1];
+  if (!first.starts_with('-') && std::ranges::find(names, first) == names.end()) {
+    throw UserError(fmt::format("unknown command {}; {}", in_quotes(first), suggest(first, names)));
+  }
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() != 0) {
+      throw UserError(fmt::format("{}; see 'ktm {}--help'", error.what(),
+                                  first.starts_with('-') ? "" : first + " "));
+    }
+    app.exit(error);
+    return;
+  }
+  for (const Command& command : commands) {
+    if (app.got_subcommand(command.name))
+      command.run(arguments_of(*app.get_subcommand(command.name), command));
+  }
+}
+
+int run_program(int argc, char** argv) {
+  try {
+    dispatch(argc, argv);
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+      throw std::runtime_error("cannot write to standard output");
+    return 0;
+  } catch (const UserError& error) {
+    log(error.what());
+    return exit_mistake;
+  } catch (const Interrupted& interruption) {
+    log(interruption.what());
+    die_of_the_signal();
+  } catch (const std::bad_alloc&) {
+    log("out of memory; use fewer --threads, or a smaller scenario");
+  } catch (const std::exception& error) {
+    log(error.what());
+  }
+  return exit_failure;
+}
+
+}  // namespace
+}  // namespace ktm::cli
+
+int main(int argc, char** argv) { return ktm::cli::run_program(argc, argv); }

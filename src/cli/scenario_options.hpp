@@ -1,0 +1,16 @@
+#pragma once
+
+#include "cli/command.hpp"
+#include "ktm/study/study.hpp"
+
+namespace ktm::cli {
+
+// SCENARIO, --set, --replicates and --seed, followed by a command's own options.
+std::vector<Option> with_scenario_options(const std::vector<Option>& own);
+LoadedScenario load_from(const Arguments& arguments);
+
+// --threads, --simd and --quiet, followed by a command's own options.
+std::vector<Option> with_run_options(const std::vector<Option>& own);
+RunOptions run_options_from(const Arguments& arguments);
+
+}  // namespace ktm::cli

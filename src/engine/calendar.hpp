@@ -1,0 +1,68 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <tuple>
+#include <vector>
+
+#include "policy/waitlist.hpp"
+
+namespace ktm {
+
+// The end of a patient's present stay. It is void once the patient's stamp has moved on.
+struct Event {
+  double month = 0;
+  Handle patient = 0;
+  std::uint32_t stamp = 0;
+};
+
+// Future events, filed by month. Only the open month is kept in order, so the cost of an event
+// does not grow with the population.
+class Calendar {
+ public:
+  explicit Calendar(std::size_t horizon_months) : horizon_(static_cast<double>(horizon_months)) {}
+
+  void schedule(const Event& event) {
+    if (event.month >= horizon_) return;
+    const auto month = static_cast<std::size_t>(event.month);
+    if (month < next_month_) {
+      open_.push_back(event);
+      std::ranges::push_heap(open_, later);
+      return;
+    }
+    if (month >= months_.size()) months_.resize(month + 1);
+    months_[month].push_back(event);
+  }
+
+  // Call when the open month has no events left.
+  void open_next_month() {
+    if (next_month_ < months_.size()) open_ = std::move(months_[next_month_]);
+    std::ranges::make_heap(open_, later);
+    ++next_month_;
+  }
+
+  // The time of the open month's next event, or infinity.
+  double next_time() const {
+    return open_.empty() ? std::numeric_limits<double>::infinity() : open_.front().month;
+  }
+
+  Event take_next() {
+    std::ranges::pop_heap(open_, later);
+    const Event event = open_.back();
+    open_.pop_back();
+    return event;
+  }
+
+ private:
+  static constexpr auto later = [](const Event& a, const Event& b) {
+    return std::tie(a.month, a.patient) > std::tie(b.month, b.patient);
+  };
+
+  double horizon_;
+  std::size_t next_month_ = 0;
+  std::vector<std::vector<Event>> months_;
+  std::vector<Event> open_;
+};
+
+}  // namespace ktm

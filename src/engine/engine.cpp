@@ -1,0 +1,92 @@
+#include "engine/engine.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace ktm {
+namespace {
+
+double youngest_age(const Demography& demography) {
+  double youngest = std::numeric_limits<double>::max();
+  for (const auto& bands : demography.age.values()) {
+    for (const AgeBand& band : bands) youngest = std::min(youngest, band.from);
+  }
+  return youngest;
+}
+
+StartingState initial_list(const Environment& environment) {
+  StartingState state;
+  std::vector<double> scratch;
+  state.patients.reserve(environment.model->candidates.initial);
+  for (PersonId id = -environment.model->candidates.initial; id < 0; ++id) {
+    state.patients.push_back(new_patient(
+        environment, environment.population->candidate(environment.random, id, 0, scratch)));
+  }
+  return state;
+}
+
+}  // namespace
+
+Engine::Engine(Scenario scenario)
+    : scenario_(std::move(scenario)),
+      population_(scenario_.model),
+      survival_(scenario_.model),
+      grouping_(scenario_.model.labels, youngest_age(scenario_.model.candidates.demography)),
+      metrics_(grouping_, scenario_.valuation, scenario_.months) {
+  for (const Policy& policy : scenario_.policies) policies_.emplace_back(policy, scenario_.model);
+  if (scenario_.warmup) warmup_policy_.emplace(scenario_.warmup->policy, scenario_.model);
+}
+
+Replicate Engine::run(std::size_t replicate, const Simd& simd, const MonthHook& after_month) const {
+  const Environment environment{&scenario_.model,
+                                &population_,
+                                &survival_,
+                                scenario_.clock,
+                                Random(scenario_.seed, replicate),
+                                &simd};
+  const StartingState start = warm_up(environment, after_month);
+  Streams streams(scenario_.model, population_, environment.random, Period::study);
+  const Arrivals everybody = streams.draw_until(static_cast<double>(scenario_.months));
+
+  Replicate result{replicate, static_cast<double>(start.warmup_months) / months_per_year};
+  for (const CompiledPolicy& policy : policies_) {
+    Recorder recorder(scenario_, grouping_, policy);
+    World world(environment, policy, start, scenario_.months, &recorder);
+    for (Arrivals arrivals = everybody; world.months_run() < scenario_.months;) {
+      world.run_month(arrivals);
+      after_month(Period::study);
+    }
+    world.record_those_remaining();
+    result.runs.push_back(recorder.take_run(metrics_));
+  }
+  return result;
+}
+
+StartingState Engine::warm_up(const Environment& environment, const MonthHook& after_month) const {
+  if (!scenario_.warmup || !warmup_policy_) return initial_list(environment);
+  const Warmup& warmup = *scenario_.warmup;
+  const std::size_t wanted =
+      warmup.until_list_size.value_or(std::numeric_limits<std::size_t>::max());
+  World world(environment, *warmup_policy_, initial_list(environment), warmup.months, nullptr);
+  Streams streams(scenario_.model, population_, environment.random, Period::warmup);
+  std::size_t largest = world.list_size();
+  while (largest < wanted && world.months_run() < warmup.months) {
+    Arrivals arrivals = streams.draw_until(static_cast<double>(world.months_run() + 1));
+    world.run_month(arrivals);
+    largest = std::max(largest, world.list_size());
+    after_month(Period::warmup);
+  }
+  if (warmup.until_list_size && largest < wanted) {
+    throw UserError(
+        warmup.where,
+        fmt::format(
+            "the warm-up cannot end: in {} years the list grew to {} at most, short of "
+            "'warmup.until_list_size' of {}; lower that size, or give 'warmup.years' in its place",
+            warmup.months / 12, largest, wanted));
+  }
+  return world.hand_over();
+}
+
+}  // namespace ktm

@@ -1,0 +1,58 @@
+#include "engine/streams.hpp"
+
+#include <cstdlib>
+
+namespace ktm {
+namespace {
+
+using Origin = DonorRecord::Origin;
+
+constexpr PersonId ids_per_origin = 1'000'000'000;
+
+// The initial list has the first negative ids.
+IdSequence candidate_ids(const Model& model, Period period) {
+  if (period == Period::study) return {1, 1};
+  return {-model.candidates.initial - 1, -1};
+}
+
+}  // namespace
+
+IdSequence donor_ids(Origin origin, Period period) {
+  const PersonId step = period == Period::study ? 1 : -1;
+  return {step * (static_cast<PersonId>(origin) * ids_per_origin + 1), step};
+}
+
+Origin origin_of(const Donor& donor) {
+  return static_cast<Origin>(std::abs(donor.id) / ids_per_origin);
+}
+
+Streams::Streams(const Model& model, const Population& population, const Random& random,
+                 Period period)
+    : population_(&population),
+      random_(random),
+      candidate_times_(random, Purpose::candidate_arrival, candidate_ids(model, period),
+                       model.candidates.per_year,
+                       period == Period::study ? model.candidates.trend : 0),
+      local_times_(random, Purpose::donor_arrival, donor_ids(Origin::local, period),
+                   model.donors.per_year, 0),
+      national_times_(random, Purpose::donor_arrival, donor_ids(Origin::shared, period),
+                      model.sharing ? model.sharing->donors_per_year - model.donors.per_year : 0,
+                      0) {}
+
+Arrivals Streams::draw_until(double month) {
+  candidates_.clear();
+  for (; candidate_times_.month() < month; candidate_times_.advance()) {
+    candidates_.push_back(
+        population_->candidate(random_, candidate_times_.id(), candidate_times_.month(), scratch_));
+  }
+  donors_.clear();
+  while (true) {
+    ArrivalProcess& next =
+        local_times_.month() <= national_times_.month() ? local_times_ : national_times_;
+    if (next.month() >= month) return {candidates_, donors_};
+    donors_.push_back(population_->donor(random_, next.id(), next.month()));
+    next.advance();
+  }
+}
+
+}  // namespace ktm

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "ktm/results/run.hpp"
+#include "model/arrival_process.hpp"
+#include "model/population.hpp"
+
+namespace ktm {
+
+// The warm-up has people of its own, so the study's people do not depend on how long it took.
+enum class Period : std::uint8_t { warmup, study };
+
+// Donors of each origin have a range of ids to themselves.
+IdSequence donor_ids(DonorRecord::Origin origin, Period period);
+DonorRecord::Origin origin_of(const Donor& donor);
+
+// People who have yet to arrive, in order.
+struct Arrivals {
+  std::span<const Candidate> candidates;
+  std::span<const Donor> donors;  // local and national
+};
+
+// The candidates and donors of one period of one replicate. No policy affects them.
+class Streams {
+ public:
+  Streams(const Model& model, const Population& population, const Random& random, Period period);
+
+  // Those who come before the month and were not drawn by an earlier call. Valid until the next.
+  Arrivals draw_until(double month);
+
+ private:
+  const Population* population_;
+  Random random_;
+  ArrivalProcess candidate_times_;
+  ArrivalProcess local_times_;
+  ArrivalProcess national_times_;
+  std::vector<Candidate> candidates_;
+  std::vector<Donor> donors_;
+  std::vector<double> scratch_;
+};
+
+}  // namespace ktm

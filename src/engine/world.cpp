@@ -1,0 +1,193 @@
+#include "engine/world.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <tuple>
+
+namespace ktm {
+namespace {
+
+using Entry = PatientRecord::Entry;
+using Outcome = TransplantRecord::Outcome;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+}  // namespace
+
+Patient new_patient(const Environment& environment, const Candidate& candidate) {
+  const double budget = environment.random.draws(Purpose::death, candidate.id).exponential();
+  const double now = candidate.listed_month;
+  return {candidate, now, budget,
+          environment.survival->death_month(candidate, Compartment::waitlist, now, budget)};
+}
+
+World::World(const Environment& environment, const CompiledPolicy& policy,
+             const StartingState& start, std::size_t horizon_months, Recorder* recorder)
+    : environment_(environment),
+      recorder_(recorder),
+      list_(policy),
+      allocator_(*environment.model, *environment.population, list_, environment.random,
+                 recorder != nullptr ? Period::study : Period::warmup, start.kidneys_owed,
+                 *environment.simd),
+      calendar_(horizon_months) {
+  for (const Patient& patient : start.patients) {
+    admit(patient,
+          patient.compartment == Compartment::waitlist ? Entry::waiting : Entry::with_graft);
+  }
+  if (recorder_ != nullptr) recorder_->month_ended(list_.size(), functioning_grafts_);
+}
+
+// Zenios takes a month's listings, deaths and graft failures in three passes. No patient's event
+// touches another patient, so taking them in order of time gives the same list to the donors. The
+// clocks then differ only in when a donor is handled.
+void World::run_month(Arrivals& arrivals) {
+  const auto month_end = static_cast<double>(++months_run_);
+  calendar_.open_next_month();
+  auto& donors = arrivals.donors;
+  if (environment_.clock == Clock::monthly) advance_to(month_end, arrivals.candidates);
+  for (; !donors.empty() && donors.front().arrived_month < month_end; donors = donors.subspan(1)) {
+    const double now =
+        environment_.clock == Clock::monthly ? month_end : donors.front().arrived_month;
+    advance_to(now, arrivals.candidates);
+    allocate(donors.front(), now);
+  }
+  advance_to(month_end, arrivals.candidates);
+  while (const auto donor = allocator_.collect_payback(month_end)) allocate(*donor, month_end);
+  if (recorder_ != nullptr) recorder_->month_ended(list_.size(), functioning_grafts_);
+}
+
+void World::advance_to(double month, std::span<const Candidate>& candidates) {
+  while (true) {
+    const double arrival = candidates.empty() ? infinity : candidates.front().arrived_month;
+    if (std::min(arrival, calendar_.next_time()) >= month) return;
+    if (arrival <= calendar_.next_time()) {
+      admit(new_patient(environment_, candidates.front()), Entry::arrived);
+      candidates = candidates.subspan(1);
+    } else {
+      handle(calendar_.take_next());
+    }
+  }
+}
+
+void World::admit(const Patient& patient, Entry entry) {
+  if (spare_handles_.empty()) {
+    spare_handles_.push_back(static_cast<Handle>(patients_.size()));
+    patients_.emplace_back();
+  }
+  const Handle handle = spare_handles_.back();
+  spare_handles_.pop_back();
+  const std::uint32_t stamp = patients_[handle].stamp;
+  patients_[handle] = patient;
+  patients_[handle].stamp = stamp;
+  enter_compartment(handle);
+  if (recorder_ != nullptr) recorder_->entered(handle, patient, entry);
+}
+
+void World::handle(const Event& event) {
+  const Patient& patient = patients_[event.patient];
+  if (patient.stamp != event.stamp) return;
+  if (patient.compartment == Compartment::graft) return end_graft(event.patient, event.month);
+  if (recorder_ != nullptr) recorder_->died_waiting(event.patient, patient, event.month);
+  depart(event.patient);
+}
+
+void World::end_graft(Handle handle, double month) {
+  Patient& patient = patients_[handle];
+  const Outcome failure = patient.will_relist ? Outcome::relisted : Outcome::not_relisted;
+  const Outcome outcome = patient.death_month <= patient.failure_month ? Outcome::death : failure;
+  if (recorder_ != nullptr) recorder_->graft_ended(handle, patient, outcome, month);
+  if (outcome != Outcome::relisted) return depart(handle);
+  patient.candidate.listed_month = month;
+  patient.failure_month = infinity;
+  move_to(Compartment::waitlist, handle, month);
+}
+
+void World::allocate(const Donor& donor, double month) {
+  const auto allocation = allocator_.allocate(donor, month);
+  if (!allocation) return;
+  if (recorder_ != nullptr) recorder_->allocated(allocation->record);
+  for (const Placement& placement : allocation->placements()) transplant(donor, placement, month);
+}
+
+// The kidney carries its own luck, whoever receives it.
+void World::transplant(const Donor& donor, const Placement& placement, double month) {
+  Patient& patient = patients_[placement.recipient];
+  const double index =
+      environment_.survival->prognostic_index(patient.candidate, donor, month, scratch_);
+  if (recorder_ != nullptr) recorder_->transplanted(patient, donor, placement, index, month);
+  const std::int64_t kidney = kidney_key(donor, placement.kidney);
+  const double budget = environment_.random.draws(Purpose::graft_failure, kidney).exponential();
+  patient.failure_month = month + environment_.survival->graft_life_months(index, budget);
+  patient.will_relist = environment_.random.draws(Purpose::relisting, kidney)
+                            .chance(environment_.model->graft.relist);
+  ++patient.candidate.prior_transplants;
+  move_to(Compartment::graft, placement.recipient, month);
+}
+
+// Death is scheduled again from what is left of the budget, not from the whole of it.
+void World::move_to(Compartment compartment, Handle handle, double month) {
+  leave_compartment(handle);
+  Patient& patient = patients_[handle];
+  const SurvivalModel& survival = *environment_.survival;
+  const double spent =
+      survival.hazard_spent(patient.candidate, patient.compartment, patient.since_month, month);
+  patient.hazard_left = std::max(patient.hazard_left - spent, 0.0);
+  patient.compartment = compartment;
+  patient.since_month = month;
+  patient.death_month =
+      survival.death_month(patient.candidate, compartment, month, patient.hazard_left);
+  enter_compartment(handle);
+}
+
+void World::enter_compartment(Handle handle) {
+  const Patient& patient = patients_[handle];
+  if (patient.compartment == Compartment::waitlist) {
+    list_.add(handle, patient.candidate);
+  } else {
+    ++functioning_grafts_;
+  }
+  calendar_.schedule({std::min(patient.death_month, patient.failure_month), handle, patient.stamp});
+}
+
+void World::leave_compartment(Handle handle) {
+  Patient& patient = patients_[handle];
+  if (patient.compartment == Compartment::waitlist) {
+    list_.remove(handle);
+  } else {
+    --functioning_grafts_;
+  }
+  ++patient.stamp;
+}
+
+void World::depart(Handle handle) {
+  leave_compartment(handle);
+  patients_[handle].present = false;
+  spare_handles_.push_back(handle);
+}
+
+void World::record_those_remaining() const {
+  for (Handle handle = 0; handle < patients_.size(); ++handle) {
+    if (patients_[handle].present)
+      recorder_->remains(handle, patients_[handle], static_cast<double>(months_run_));
+  }
+}
+
+StartingState World::hand_over() const {
+  StartingState state{{}, allocator_.kidneys_owed(), months_run_};
+  state.patients.reserve(list_.size() + functioning_grafts_);
+  for (Patient patient : patients_) {
+    if (!patient.present) continue;
+    Candidate& candidate = patient.candidate;
+    for (double* month : {&candidate.born_month, &candidate.arrived_month, &candidate.listed_month,
+                          &patient.since_month, &patient.death_month, &patient.failure_month}) {
+      *month -= static_cast<double>(months_run_);
+    }
+    state.patients.push_back(patient);
+  }
+  std::ranges::sort(state.patients, {}, [](const Patient& patient) {
+    return std::pair(patient.candidate.listed_month, patient.candidate.id);
+  });
+  return state;
+}
+
+}  // namespace ktm

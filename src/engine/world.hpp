@@ -1,0 +1,68 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/calendar.hpp"
+#include "engine/recorder.hpp"
+
+namespace ktm {
+
+// What all the worlds of one replicate share.
+struct Environment {
+  const Model* model;
+  const Population* population;
+  const SurvivalModel* survival;
+  Clock clock;
+  Random random;
+  const Simd* simd;
+};
+
+// Someone just listed for the first time, with the lifetime's budget of hazard drawn.
+Patient new_patient(const Environment& environment, const Candidate& candidate);
+
+// The waiting list and the people with a graft, under one policy.
+class World {
+ public:
+  // A warm-up has no recorder.
+  World(const Environment& environment, const CompiledPolicy& policy, const StartingState& start,
+        std::size_t horizon_months, Recorder* recorder);
+  World(const World&) = delete;
+  World(World&&) = delete;
+  World& operator=(const World&) = delete;
+  World& operator=(World&&) = delete;
+  ~World() = default;
+
+  // Takes the month's people off the front of `arrivals`.
+  void run_month(Arrivals& arrivals);
+
+  std::size_t months_run() const { return months_run_; }
+  std::size_t list_size() const { return list_.size(); }
+
+  void record_those_remaining() const;
+  StartingState hand_over() const;
+
+ private:
+  void advance_to(double month, std::span<const Candidate>& candidates);
+  void admit(const Patient& patient, PatientRecord::Entry entry);
+  void handle(const Event& event);
+  void end_graft(Handle handle, double month);
+  void allocate(const Donor& donor, double month);
+  void transplant(const Donor& donor, const Placement& placement, double month);
+  void move_to(Compartment compartment, Handle handle, double month);
+  void enter_compartment(Handle handle);
+  void leave_compartment(Handle handle);
+  void depart(Handle handle);
+
+  Environment environment_;
+  Recorder* recorder_;
+  Waitlist list_;
+  Allocator allocator_;
+  Calendar calendar_;
+  std::vector<Patient> patients_;  // by handle
+  std::vector<Handle> spare_handles_;
+  std::vector<double> scratch_;
+  std::size_t functioning_grafts_ = 0;
+  std::size_t months_run_ = 0;
+};
+
+}  // namespace ktm

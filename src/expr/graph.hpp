@@ -1,0 +1,101 @@
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <span>
+#include <tuple>
+#include <vector>
+
+namespace ktm::expr {
+
+// Conditions are 0, 1 or NaN. A NaN passes through every operation that reads it, comparisons
+// included, so a fault surfaces in the score and cannot pass for "false".
+enum class Op : std::uint8_t {
+  constant,
+  input,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  min,
+  max,
+  less,
+  less_equal,
+  equal,
+  both,
+  either,
+  abs,
+  floor,
+  log,
+  exp,
+  select,
+  lookup,
+  step,
+  linear,
+};
+
+// lookup has values only, step has one value more than breaks, and linear as many.
+struct Table {
+  std::vector<double> breaks;
+  std::vector<double> values;
+  bool operator==(const Table&) const = default;
+};
+
+using NodeId = std::uint32_t;
+
+// Bits that say what a value changes with. The caller gives them their meaning.
+using Dependencies = std::uint8_t;
+
+struct Node {
+  Op op = Op::constant;
+  Dependencies dependencies = 0;
+  std::uint8_t arity = 0;
+  std::array<NodeId, 3> operands{};
+  std::uint32_t index = 0;  // of the input or the table
+  double value = 0;
+
+  std::span<const NodeId> arguments() const { return {operands.data(), arity}; }
+};
+
+// The one scalar meaning of each operation. The vector kernels must match it bit for bit.
+double apply(Op op, double a, double b, double c);
+double apply(Op op, double x, const Table& table);
+
+// Compiled expressions. Equal subexpressions share a node, constants are folded, and nothing is
+// reassociated. A node's arguments have lower ids than the node.
+class Graph {
+ public:
+  NodeId constant(double value);
+  NodeId input(std::uint32_t index, Dependencies dependencies);
+  NodeId call(Op op, NodeId a);
+  NodeId call(Op op, NodeId a, NodeId b);
+  NodeId select(NodeId condition, NodeId then, NodeId otherwise);
+  NodeId table(Op op, NodeId x, const Table& table);
+
+  const Node& operator[](NodeId id) const { return nodes_[id]; }
+  const Table& table_of(const Node& node) const { return tables_[node.index]; }
+  std::size_t size() const { return nodes_.size(); }
+
+  // The nodes that the roots need, in an order fit for evaluation. A node that is `given` is
+  // listed, but its arguments are not needed for its sake.
+  std::vector<NodeId> schedule(std::span<const NodeId> roots,
+                               const std::function<bool(const Node&)>& given = {}) const;
+
+  // Fills values[id] for each scheduled node. `values` has size() elements.
+  void evaluate(std::span<const NodeId> schedule, std::span<const double> inputs,
+                std::span<double> values) const;
+
+ private:
+  NodeId intern(Node node);
+  double compute(const Node& node, double a, double b, double c) const;
+
+  std::vector<Node> nodes_;
+  std::vector<Table> tables_;
+  std::map<std::tuple<Op, std::array<NodeId, 3>, std::uint32_t, std::uint64_t>, NodeId> known_;
+};
+
+}  // namespace ktm::expr

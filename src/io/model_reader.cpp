@@ -1,0 +1,147 @@
+#include "io/model_reader.hpp"
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "io/demography_reader.hpp"
+#include "io/survival_reader.hpp"
+#include "model/offers.hpp"
+
+namespace ktm::io {
+namespace {
+
+constexpr std::size_t most_labels = 32;
+constexpr Range arrival_rate{0, 1e9};
+
+std::vector<std::string> read_labels(const Field& field, const std::vector<std::string>& taken) {
+  std::vector<std::string> labels;
+  for (const Field& item : field.items()) {
+    if (find_label(labels, item.label()) || find_label(taken, item.label()) || item.is("all")) {
+      item.fail(fmt::format("is {}, which is taken; give each group a name of its own",
+                            in_quotes(item.text())));
+    }
+    if (labels.size() == most_labels)
+      field.fail(fmt::format("has more than the limit of {} labels; merge some", most_labels));
+    labels.push_back(item.label());
+  }
+  if (labels.empty()) field.fail("is empty; list at least one label");
+  return labels;
+}
+
+CandidateStream read_candidates(const Field& section, const Labels& labels, Sources& sources) {
+  const Field size = section["body_surface_area"].with_keys({"log_mean", "log_sd"});
+  return {section["per_year"].number(arrival_rate),
+          section["trend"].number({-arrival_rate.most, arrival_rate.most}),
+          static_cast<std::int32_t>(section["initial"].count(0, most_people)),
+          read_demography(section, labels, sources),
+          read_probabilities(section["sensitized"], labels, sources),
+          read_predictor(size["log_mean"], sources),
+          size["log_sd"].number({0, 10})};
+}
+
+DonorStream read_donors(const Field& section, const Labels& labels, Sources& sources) {
+  return {section["per_year"].number(arrival_rate),
+          static_cast<int>(section["kidneys"].count(1, most_kidneys_per_donor)),
+          read_demography(section, labels, sources)};
+}
+
+GraftModel read_graft(const Field& section, const Labels& labels, Sources& sources) {
+  section.with_keys(
+      {"death_rate", "prognostic_index", "baseline", "baseline_index", "relist", "quality"});
+  return {read_death_rates(section["death_rate"], labels, sources),
+          read_predictor(section["prognostic_index"], sources),
+          read_graft_baseline(section["baseline"], sources),
+          section["baseline_index"].number({-100, 100}), section["relist"].number(probability)};
+}
+
+OfferModel read_offers(const Field& section) {
+  section.with_keys({"accept", "crossmatch", "forced_at"});
+  OfferModel offers{section["accept"].number(probability)};
+  if (const Field crossmatch = section["crossmatch"]; !crossmatch.is("none")) {
+    crossmatch.with_keys({"sensitized", "unsensitized"});
+    offers.crossmatch_sensitized = crossmatch["sensitized"].number(probability);
+    offers.crossmatch_unsensitized = crossmatch["unsensitized"].number(probability);
+  }
+  if (const Field forced_at = section["forced_at"]; !forced_at.is("none")) {
+    offers.forced_at = static_cast<int>(forced_at.count(1, most_people));
+  }
+  return offers;
+}
+
+// Without sharing, the list's races need not be the scenario's.
+std::optional<Nation> read_sharing(const Field& root, const Model& model) {
+  const bool shares = root["sharing"].choice({"none", "zero-mismatch"}) == 1;
+  if (!shares && !root.find("nation")) return std::nullopt;
+  const Field section = root["nation"].with_keys({"donors_per_year", "list_size", "share_accept"});
+  Nation nation{section["donors_per_year"].number(arrival_rate),
+                std::vector<double>(model.labels.races.size()),
+                section["share_accept"].number(probability)};
+  if (!shares) return std::nullopt;
+  for (const Field& entry : section["list_size"].entries()) {
+    const auto race = find_label(model.labels.races, entry.key());
+    if (!race) entry.fail_unknown_key(model.labels.races);
+    nation.list_size[*race] += entry.number({0, 1e9});
+  }
+  if (model.donors.per_year > nation.donors_per_year) {
+    root["donors"]["per_year"].fail(
+        fmt::format("is {}, more than the whole nation's {}; set 'sharing: none', or raise "
+                    "'nation.donors_per_year'",
+                    model.donors.per_year, nation.donors_per_year));
+  }
+  return nation;
+}
+
+}  // namespace
+
+const std::vector<std::string>& model_keys() {
+  static const std::vector<std::string> keys{"groups", "candidates", "donors",  "waitlist",
+                                             "graft",  "offers",     "sharing", "nation",
+                                             "costs",  "discount"};
+  return keys;
+}
+
+Model read_model(const Field& root, Sources& sources) {
+  const Field groups = root["groups"].with_keys({"sex", "race"});
+  const Field candidates =
+      root["candidates"].with_keys({"per_year", "trend", "initial", "sex", "race", "age",
+                                    "blood_type", "hla", "sensitized", "body_surface_area"});
+  const Field donors =
+      root["donors"].with_keys({"per_year", "kidneys", "sex", "race", "age", "blood_type", "hla"});
+  const Field waitlist = root["waitlist"].with_keys({"death_rate", "quality"});
+
+  Model model;
+  Labels& labels = model.labels;
+  labels.sexes = read_labels(groups["sex"], {});
+  labels.races = read_labels(groups["race"], labels.sexes);
+  read_antigens({candidates["hla"], donors["hla"]}, sources, labels);
+  model.candidates = read_candidates(candidates, labels, sources);
+  model.donors = read_donors(donors, labels, sources);
+  model.waitlist_death_rate = read_death_rates(waitlist["death_rate"], labels, sources);
+  model.graft = read_graft(root["graft"], labels, sources);
+  model.offers = read_offers(root["offers"]);
+  model.sharing = read_sharing(root, model);
+  return model;
+}
+
+Valuation read_valuation(const Field& root) {
+  Valuation valuation{root["waitlist"]["quality"].number(probability),
+                      root["graft"]["quality"].number(probability)};
+  if (const Field costs = root["costs"]; !costs.is("none")) {
+    constexpr Range price{0, 1e15};
+    costs.with_keys({"waitlist_year", "transplant", "graft_year"});
+    valuation.costs = {costs["waitlist_year"].number(price), costs["transplant"].number(price),
+                       costs["graft_year"].number(price)};
+  }
+  if (const Field discount = root["discount"]; !discount.is("none")) {
+    discount.with_keys({"costs", "qalys"});
+    if (const auto rate = discount.find("qalys"))
+      valuation.qaly_discount = rate->number(probability);
+    if (const auto rate = discount.find("costs")) {
+      if (!valuation.costs) rate->fail("has no costs to discount; add 'costs', or remove it");
+      valuation.cost_discount = rate->number(probability);
+    }
+  }
+  return valuation;
+}
+
+}  // namespace ktm::io

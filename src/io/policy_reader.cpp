@@ -1,0 +1,129 @@
+#include "io/policy_reader.hpp"
+
+#include <fmt/format.h>
+
+#include "core/text.hpp"
+#include "expr/syntax.hpp"
+
+namespace ktm::io {
+namespace {
+
+constexpr std::size_t most_parts = 500;  // tiers, and terms
+
+void limit_parts(const Field& field) {
+  if (field.node().children.size() > most_parts) {
+    field.fail(fmt::format("has more than the limit of {} entries; use fewer", most_parts));
+  }
+}
+
+std::size_t blood_type_index(std::string_view text, const Field& field) {
+  const auto type = parse_blood_type(text);
+  if (!type)
+    field.fail(fmt::format("has {}, which is no blood type; write O, A, B or AB", in_quotes(text)));
+  return static_cast<std::size_t>(*type);
+}
+
+BloodRule read_blood_rule(const Field& field) {
+  if (!field.is_map()) {
+    return field.choice({"identical", "compatible"}) == 0 ? identical_blood_rule()
+                                                          : compatible_blood_rule();
+  }
+  BloodRule rule{};
+  BloodTypes given;
+  for (const Field& entry : field.entries()) {
+    const std::size_t donor = blood_type_index(entry.key(), field);
+    if (given[donor]) entry.fail("is given twice; keep only one");
+    given.set(donor);
+    for (const Field& item : entry.items()) rule[donor].set(blood_type_index(item.text(), item));
+  }
+  if (!given.all())
+    field.fail(
+        "lacks a donor type; list all of O, A, B and AB, with [] for one that nobody receives");
+  return rule;
+}
+
+std::vector<Tier> read_tiers(const Field& field) {
+  limit_parts(field);
+  std::vector<Tier> tiers;
+  for (const Field& item : field.items()) {
+    item.with_keys({"name", "when"});
+    if (!tiers.empty() && !tiers.back().when) {
+      item.fail(fmt::format(
+          "is never reached, because everybody fits {}; give that tier a 'when', or put it last",
+          in_quotes(tiers.back().name)));
+    }
+    Tier& tier = tiers.emplace_back(Tier{item["name"].label()});
+    if (const auto when = item.find("when")) tier.when = when->expression();
+  }
+  if (tiers.empty())
+    field.fail("is empty, so nobody would get an offer; list a tier, or remove the key");
+  return tiers;
+}
+
+Policy read_policy_file(const Field& root) {
+  root.with_keys({"format", "parameters", "blood_rule", "tiers", "points"});
+  Policy policy;
+  if (const auto parameters = root.find("parameters")) {
+    limit_parts(*parameters);
+    for (const Field& entry : parameters->entries()) {
+      const std::string& name = entry.key();
+      if (!expr::is_name(name) || name == "true" || name == "false" || name == "prognostic_index") {
+        entry.fail(
+            "cannot name a parameter; use letters, digits and '_', and no word of the expression "
+            "language");
+      }
+      policy.parameters[name] = entry.number();
+    }
+  }
+  if (const auto rule = root.find("blood_rule")) policy.blood_rule = read_blood_rule(*rule);
+  if (const auto tiers = root.find("tiers")) policy.tiers = read_tiers(*tiers);
+  if (const auto points = root.find("points")) {
+    limit_parts(*points);
+    for (const Field& entry : points->entries())
+      policy.points.push_back({entry.key(), entry.expression()});
+  }
+  return policy;
+}
+
+}  // namespace
+
+void spell_out_policy(Yaml& entry) {
+  if (entry.kind == Yaml::Kind::scalar) entry.set("policy", Yaml::scalar(entry.text, entry.where));
+}
+
+std::string default_policy_name(const Yaml& entry) {
+  const Yaml* const file = entry.find("policy");
+  if (file == nullptr) return {};
+  const std::filesystem::path path = path_from({}, file->text);
+  const std::string extension = lower_case(path.extension().string());
+  return (extension == ".yaml" || extension == ".yml" ? path.stem() : path.filename()).string();
+}
+
+Policy read_policy(Yaml& entry, const std::string& path, Sources& sources) {
+  spell_out_policy(entry);
+  const Field field = Field(entry, path).with_keys({"name", "policy", "parameters"});
+  const Yaml file = sources.policy(field["policy"]);
+  Policy policy = read_policy_file(Field(file));
+
+  if (const auto parameters = field.find("parameters")) {
+    std::vector<std::string> known;
+    for (const auto& [name, value] : policy.parameters) known.push_back(name);
+    for (const Field& given : parameters->entries()) {
+      if (!policy.parameters.contains(given.key())) given.fail_unknown_key(known);
+      policy.parameters[given.key()] = given.number();
+    }
+  }
+  policy.name = field.find("name") ? field["name"].label() : default_policy_name(entry);
+
+  Yaml file_name = field["policy"].node();
+  entry.children.clear();
+  entry.set("name", Yaml::scalar(policy.name, entry.where));
+  entry.set("policy", std::move(file_name));
+  if (policy.parameters.empty()) return policy;
+  Yaml& parameters = entry.set("parameters", {});
+  for (const auto& [name, value] : policy.parameters)
+    parameters.set(name, Yaml::scalar(fmt::format("{}", value)));
+  return policy;
+}
+
+}  // namespace ktm::io

@@ -1,0 +1,94 @@
+#include "io/sources.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "io/text_file.hpp"
+
+namespace ktm::io {
+
+namespace fs = std::filesystem;
+
+bool is_file(const fs::path& path) {
+  std::error_code ignored;
+  const fs::file_status status = fs::status(path, ignored);
+  return fs::exists(status) && !fs::is_directory(status);
+}
+
+fs::path path_from(const fs::path& base, std::string typed) {
+  std::error_code ignored;
+  if (!fs::exists(base / typed, ignored)) std::ranges::replace(typed, '\\', '/');
+  return base / typed;
+}
+
+// An override has no lines, and its paths are taken from the working folder.
+fs::path Sources::base_of(const Field& field) {
+  return field.where().line == 0 ? fs::path() : fs::path(field.where().file).parent_path();
+}
+
+fs::path Sources::resolve(Bundle::Kind kind, const Field& field) const {
+  return bundle_->resolve(kind, field.text(), base_of(field), field.where(), field.name());
+}
+
+const std::string& Sources::text(const fs::path& path, std::size_t most_bytes) {
+  auto found = texts_.find(path);
+  if (found == texts_.end()) found = texts_.emplace(path, read_text_file(path, most_bytes)).first;
+  return found->second;
+}
+
+Yaml Sources::yaml(const fs::path& path) {
+  Yaml root = parse_yaml(text(path, most_yaml_bytes), path.string());
+  check_format(Field(root));
+  return root;
+}
+
+Table Sources::table(const Field& field, const std::vector<std::string>& expected_columns) {
+  const fs::path path = path_from(base_of(field), field.text());
+  if (!is_file(path)) {
+    field.fail(fmt::format(
+        "names the table {}, but there is no file {}; mend the name (it is taken from the "
+        "folder of the file that gives it), or restore the table",
+        in_quotes(field.text()), in_quotes(path.string())));
+  }
+  Table table(text(path, most_table_bytes), path.string(), expected_columns);
+  remember(field, path, "tables", tables_);
+  return table;
+}
+
+Yaml Sources::policy(const Field& field) {
+  const fs::path path = resolve(Bundle::Kind::policy, field);
+  Yaml root = yaml(path);
+  remember(field, path, "policies", policies_);
+  if (path == bundle_->find(Bundle::Kind::policy, field.text()))
+    field.node().resolved_path = field.text();
+  return root;
+}
+
+// Different files of one name are numbered.
+void Sources::remember(const Field& field, const fs::path& path, std::string_view folder,
+                       std::vector<InputFile>& frozen) {
+  const std::string& content = texts_.at(path);
+  std::string name = fmt::format("{}/{}", folder, path.filename().string());
+  const auto namesake = [&] { return std::ranges::find(frozen, name, &InputFile::name); };
+  for (int copy = 2; namesake() != frozen.end() && namesake()->text != content; ++copy) {
+    name = fmt::format("{}/{}-{}", folder, copy, path.filename().string());
+  }
+  if (namesake() == frozen.end()) frozen.push_back({name, content});
+  field.node().resolved_path = fs::weakly_canonical(fs::absolute(path)).string();
+  field.node().frozen_path = name;
+}
+
+FrozenInputs Sources::freeze(const Yaml& scenario) const {
+  return {.scenario = emit_yaml(scenario, &Yaml::frozen_path),
+          .policies = policies_,
+          .tables = tables_};
+}
+
+std::vector<fs::path> Sources::files() const {
+  std::vector<fs::path> paths;
+  for (const auto& [path, content] : texts_) paths.push_back(path);
+  return paths;
+}
+
+}  // namespace ktm::io

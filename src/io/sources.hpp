@@ -1,0 +1,52 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "io/field.hpp"
+#include "io/table.hpp"
+#include "ktm/io/load.hpp"
+
+namespace ktm::io {
+
+inline constexpr std::size_t most_table_bytes = 16U << 20U;
+
+// Anything that exists and is not a folder.
+bool is_file(const std::filesystem::path& path);
+
+// A path as typed in a file, perhaps on Windows, taken from that file's folder.
+std::filesystem::path path_from(const std::filesystem::path& base, std::string typed);
+
+// Opens the files that a scenario names, and keeps what it read, so that a result can hold
+// exactly the inputs that made it.
+class Sources {
+ public:
+  explicit Sources(const Bundle& bundle) : bundle_(&bundle) {}
+
+  // The folder from which a path in this field is taken.
+  static std::filesystem::path base_of(const Field& field);
+
+  std::filesystem::path resolve(Bundle::Kind kind, const Field& field) const;
+  const std::string& text(const std::filesystem::path& path, std::size_t most_bytes);
+  Yaml yaml(const std::filesystem::path& path);
+
+  // These read the file that the field names, and freeze it.
+  Table table(const Field& field, const std::vector<std::string>& expected_columns);
+  Yaml policy(const Field& field);
+
+  FrozenInputs freeze(const Yaml& scenario) const;
+  std::vector<std::filesystem::path> files() const;
+
+ private:
+  void remember(const Field& field, const std::filesystem::path& path, std::string_view folder,
+                std::vector<InputFile>& frozen);
+
+  const Bundle* bundle_;
+  std::map<std::filesystem::path, std::string> texts_;
+  std::vector<InputFile> policies_;
+  std::vector<InputFile> tables_;
+};
+
+}  // namespace ktm::io

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "io/sources.hpp"
+
+namespace ktm::io {
+
+// A constant rate, or a table by age of yearly probabilities or rates.
+Stratified<HazardSteps> read_death_rates(const Field& field, const Labels& labels,
+                                         Sources& sources);
+
+// A constant rate, or a table of survival by day.
+HazardSteps read_graft_baseline(const Field& field, Sources& sources);
+
+// A constant, or a table of variables, levels and coefficients.
+LinearPredictor read_predictor(const Field& field, Sources& sources);
+
+}  // namespace ktm::io

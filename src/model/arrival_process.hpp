@@ -1,0 +1,36 @@
+#pragma once
+
+#include "core/random.hpp"
+#include "ktm/core/people.hpp"
+
+namespace ktm {
+
+// Numbers the people of one stream: first, first + step, and so on.
+struct IdSequence {
+  PersonId first = 1;
+  PersonId step = 1;
+};
+
+// A Poisson process from month 0, whose yearly rate is per_year + trend * years.
+class ArrivalProcess {
+ public:
+  ArrivalProcess(const Random& random, Purpose purpose, IdSequence ids, double per_year,
+                 double trend);
+
+  // The next arrival. Its month is infinite when nobody else comes.
+  double month() const { return month_; }
+  PersonId id() const { return id_; }
+  void advance();
+
+ private:
+  Random random_;
+  Purpose purpose_;
+  PersonId id_;
+  PersonId id_step_;
+  double per_year_;
+  double trend_;
+  double expected_arrivals_ = 0;  // the integral of the rate up to the next arrival
+  double month_ = 0;
+};
+
+}  // namespace ktm

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "core/random.hpp"
+#include "ktm/model/model.hpp"
+
+namespace ktm {
+
+inline constexpr int most_kidneys_per_donor = 2;
+
+// The key of one of a donor's kidneys in random draws.
+constexpr std::int64_t kidney_key(const Donor& donor, int kidney) {
+  return std::int64_t{donor.id} * most_kidneys_per_donor + kidney;
+}
+
+// Whether the candidate accepts this kidney and then has a negative crossmatch with its donor.
+inline bool offer_succeeds(const OfferModel& offers, const Random& random, const Donor& donor,
+                           int kidney, const Candidate& candidate) {
+  const double positive =
+      candidate.sensitized ? offers.crossmatch_sensitized : offers.crossmatch_unsensitized;
+  return random.draws(Purpose::acceptance, kidney_key(donor, kidney), candidate.id)
+             .chance(offers.accept) &&
+         !random.draws(Purpose::crossmatch, donor.id, candidate.id).chance(positive);
+}
+
+}  // namespace ktm

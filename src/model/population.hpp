@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "core/random.hpp"
+#include "model/variables.hpp"
+
+namespace ktm {
+
+// Draws the candidates and donors of a model. A person's traits depend on the id alone.
+class Population {
+ public:
+  explicit Population(const Model& model);
+
+  Candidate candidate(const Random& random, PersonId id, double month,
+                      std::vector<double>& scratch) const;
+  Donor donor(const Random& random, PersonId id, double month) const;
+
+ private:
+  // The draws that candidates and donors have in common.
+  class Sampler {
+   public:
+    Sampler(const Labels& labels, const Demography& demography);
+
+    // Sets the person's sex, race, blood type and HLA, and returns an age.
+    template <typename Person>
+    double draw(Draws& draws, Person& person) const;
+
+   private:
+    struct Stratum {
+      Categorical race;
+      Categorical blood_type;
+      std::array<Categorical, locus_count> hla;
+      Categorical age_band;
+      std::vector<AgeBand> age_bands;
+    };
+    Categorical sex_;
+    Stratified<Stratum> strata_;
+  };
+
+  Sampler candidates_;
+  Sampler donors_;
+  Stratified<double> sensitized_;
+  Predictor log_bsa_mean_;
+  double log_bsa_sd_;
+};
+
+}  // namespace ktm

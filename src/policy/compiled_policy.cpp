@@ -1,0 +1,83 @@
+#include "policy/compiled_policy.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <limits>
+
+#include "expr/syntax.hpp"
+
+namespace ktm {
+namespace {
+
+using expr::NodeId;
+using expr::Op;
+
+expr::Names policy_names(const Policy& policy, const Model& model, expr::Graph& graph) {
+  expr::Names names;
+  add_pair_variables(model.labels, graph, names);
+  const NodeId index = compile_predictor(model.graft.prognostic_index, names, graph);
+  names["prognostic_index"] = {index};
+  add_list_variables(graph, names);
+  for (const auto& [name, value] : policy.parameters) names[name] = {graph.constant(value)};
+  return names;
+}
+
+}  // namespace
+
+CompiledPolicy::CompiledPolicy(Policy policy, const Model& model) : source(std::move(policy)) {
+  const expr::Names names = policy_names(source, model, graph);
+  for (const Tier& tier : source.tiers) {
+    conditions.push_back(tier.when ? expr::compile_condition(*tier.when, names, graph)
+                                   : graph.constant(1));
+  }
+  precedence = graph.constant(conditions.empty() ? 0 : std::numeric_limits<double>::infinity());
+  for (std::size_t tier = conditions.size(); tier-- > 0;) {
+    precedence =
+        graph.select(conditions[tier], graph.constant(static_cast<double>(tier)), precedence);
+  }
+  if (model.sharing) {
+    const NodeId behind = graph.constant(static_cast<double>(tier_count()));
+    const NodeId offset = graph.select(names.at("mismatches.abdr").node, behind, graph.constant(0));
+    precedence = graph.call(Op::add, precedence, offset);
+  }
+
+  points = graph.constant(0);
+  for (const PointsTerm& term : source.points) {
+    terms.push_back(expr::compile_number(term.value, names, graph));
+    points = terms.size() == 1 ? terms.back() : graph.call(Op::add, points, terms.back());
+  }
+
+  for (const NodeId id : graph.schedule(std::array{precedence, points}, is_stored)) {
+    if (is_stored(graph[id])) stored.push_back(id);
+  }
+}
+
+bool is_stored(const expr::Node& node) { return node.dependencies == depends::candidate; }
+
+bool is_tabulated(const expr::Node& node) {
+  return (node.dependencies & ~(depends::donor | depends::time)) == depends::mismatches;
+}
+
+UserError undefined_score(const CompiledPolicy& policy, const Inputs& inputs) {
+  std::vector<NodeId> roots = policy.conditions;
+  roots.insert(roots.end(), policy.terms.begin(), policy.terms.end());
+  std::vector<double> values(policy.graph.size());
+  policy.graph.evaluate(policy.graph.schedule(roots), inputs.values(), values);
+
+  const std::string message = fmt::format(
+      "policy {} gives some candidates a value that is not a number; look for a division by 0, the "
+      "log of 0 or less, an overflow or a lookup past the end of its list, and guard it with if() "
+      "or max()",
+      in_quotes(policy.source.name));
+  for (std::size_t i = 0; i < policy.conditions.size() && values[policy.conditions[i]] != 1; ++i) {
+    const auto& when = policy.source.tiers[i].when;
+    if (when && std::isnan(values[policy.conditions[i]])) return expr::error_at(*when, 0, message);
+  }
+  std::size_t term = 0;
+  // When every term is finite, it is their sum that overflowed.
+  while (term + 1 < policy.terms.size() && std::isfinite(values[policy.terms[term]])) ++term;
+  return expr::error_at(policy.source.points.at(term).value, 0, message);
+}
+
+}  // namespace ktm

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <vector>
+
+#include "expr/graph.hpp"
+#include "ktm/model/model.hpp"
+#include "ktm/policy/policy.hpp"
+#include "model/variables.hpp"
+
+namespace ktm {
+
+// A policy's expressions, checked against a model and compiled once. Threads share it.
+struct CompiledPolicy {
+  // Throws UserError. Under zero-mismatch sharing, those candidates come before every tier.
+  CompiledPolicy(Policy policy, const Model& model);
+
+  std::size_t tier_count() const { return source.tiers.empty() ? 1 : source.tiers.size(); }
+
+  Policy source;
+  expr::Graph graph;
+  std::vector<expr::NodeId> conditions;  // of each tier
+  std::vector<expr::NodeId> terms;       // of the points
+
+  // Lower comes first, and infinity gets no offer. The tier is this modulo tier_count().
+  expr::NodeId precedence = 0;
+  expr::NodeId points = 0;
+
+  // The parts that depend on the candidate alone, which the list keeps as columns.
+  std::vector<expr::NodeId> stored;
+};
+
+// Whether a node is fixed from one listing to the next.
+bool is_stored(const expr::Node& node);
+
+// Whether a node can be tabulated, for one donor, over the combinations of mismatches.
+bool is_tabulated(const expr::Node& node);
+
+// Says which expression left this pair without a score.
+UserError undefined_score(const CompiledPolicy& policy, const Inputs& inputs);
+
+}  // namespace ktm

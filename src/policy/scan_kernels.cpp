@@ -1,0 +1,118 @@
+// Highway compiles this file once for each set of vector instructions.
+#include "policy/scan_kernels.hpp"
+
+#include <bit>
+#include <cstring>
+#include <limits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "policy/scan_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace ktm::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Bytes = hn::CappedTag<std::uint8_t, vector_bytes>;
+using Doubles = hn::CappedTag<double, vector_doubles>;
+
+template <typename Tag>
+HWY_INLINE std::uint64_t bits_of(Tag tag, hn::Mask<Tag> mask) {
+  std::array<std::uint8_t, sizeof(std::uint64_t)> bytes{};
+  hn::StoreMaskBits(tag, mask, bytes.data());
+  return std::bit_cast<std::uint64_t>(bytes);
+}
+
+// Compares one donor's antigens with a queue's.
+class AntigenColumns {
+ public:
+  AntigenColumns(const Queue& queue, const Hla& donor) : donor_(donor) {
+    for (std::size_t i = 0; i < columns_.size(); ++i) columns_[i] = queue.antigens[i].data();
+  }
+
+  HWY_INLINE hn::Mask<Bytes> has(std::size_t locus, std::size_t which, std::size_t slot) const {
+    const auto antigen = hn::Set(Bytes{}, donor_[locus][which]);
+    return hn::Or(hn::Eq(hn::LoadU(Bytes{}, columns_[2 * locus] + slot), antigen),
+                  hn::Eq(hn::LoadU(Bytes{}, columns_[2 * locus + 1] + slot), antigen));
+  }
+
+  HWY_INLINE hn::Mask<Bytes> matches(std::size_t locus, std::size_t slot) const {
+    return hn::And(has(locus, 0, slot), has(locus, 1, slot));
+  }
+
+  // Counts `weight` for each mismatch at the locus.
+  HWY_INLINE hn::Vec<Bytes> weigh(std::size_t locus, std::size_t slot, std::uint8_t weight) const {
+    const std::uint8_t second = donor_[locus][0] == donor_[locus][1] ? 0 : weight;
+    return hn::Add(hn::IfThenZeroElse(has(locus, 0, slot), hn::Set(Bytes{}, weight)),
+                   hn::IfThenZeroElse(has(locus, 1, slot), hn::Set(Bytes{}, second)));
+  }
+
+ private:
+  Hla donor_;
+  std::array<const Antigen*, 2 * locus_count> columns_{};
+};
+
+void classify(const Queue& queue, const Hla& donor, std::size_t first, std::size_t count,
+              std::uint8_t* classes) {
+  const AntigenColumns columns(queue, donor);
+  for (std::size_t row = 0; row < count; row += hn::Lanes(Bytes{})) {
+    const auto a = columns.weigh(0, first + row, mismatch_class_weights[0]);
+    const auto b = columns.weigh(1, first + row, mismatch_class_weights[1]);
+    const auto dr = columns.weigh(2, first + row, mismatch_class_weights[2]);
+    hn::StoreU(hn::Add(hn::Add(a, b), dr), Bytes{}, classes + row);
+  }
+}
+
+void find_zero_mismatches(const Queue& queue, const Hla& donor, std::vector<Slot>& slots) {
+  const AntigenColumns columns(queue, donor);
+  const std::size_t end = queue.slots();
+  for (std::size_t first = 0; first < end; first += hn::Lanes(Bytes{})) {
+    // B and DR have the most antigens, so few rows pass them.
+    const auto passed = hn::And(columns.matches(1, first), columns.matches(2, first));
+    if (HWY_LIKELY(hn::AllFalse(Bytes{}, passed))) continue;
+    std::uint64_t found = bits_of(Bytes{}, hn::And(passed, columns.matches(0, first)));
+    for (; found != 0; found &= found - 1) {
+      const std::size_t slot = first + std::countr_zero(found);
+      if (queue.is_occupied(slot)) slots.push_back(static_cast<Slot>(slot));
+    }
+  }
+}
+
+std::size_t next_contender(expr::Operand precedence, expr::Operand points, Score bar,
+                           std::size_t row, std::size_t rows) {
+  const Doubles tag;
+  const auto bar_precedence = hn::Set(tag, bar.precedence);
+  const auto bar_points = hn::Set(tag, bar.points);
+  const auto infinity = hn::Set(tag, std::numeric_limits<double>::infinity());
+  std::size_t passed = row % hn::Lanes(tag);
+  for (std::size_t first = row - passed; first < rows; first += hn::Lanes(tag), passed = 0) {
+    const auto tier = hn::LoadU(tag, precedence.data + (first & precedence.mask));
+    const auto sum = hn::LoadU(tag, points.data + (first & points.mask));
+    const auto below = hn::Or(hn::Gt(tier, bar_precedence),
+                              hn::And(hn::Eq(tier, bar_precedence), hn::Lt(sum, bar_points)));
+    const auto out = hn::Or(hn::Eq(tier, infinity), hn::And(below, hn::Lt(hn::Abs(sum), infinity)));
+    if (HWY_LIKELY(hn::AllTrue(tag, out))) continue;
+    const std::uint64_t found = bits_of(tag, hn::Not(out)) >> passed;
+    if (found != 0) return std::min<std::size_t>(rows, first + passed + std::countr_zero(found));
+  }
+  return rows;
+}
+
+}  // namespace
+
+ScanKernels kernels() { return {classify, find_zero_mismatches, next_contender}; }
+
+}  // namespace ktm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ktm {
+
+HWY_EXPORT(kernels);
+
+ScanKernels scan_kernels(const Simd& simd) { return simd.pick(HWY_DISPATCH_TABLE(kernels))(); }
+
+}  // namespace ktm
+#endif

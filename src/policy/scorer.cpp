@@ -1,0 +1,135 @@
+#include "policy/scorer.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <iterator>
+
+namespace ktm {
+namespace {
+
+using expr::NodeId;
+
+std::vector<NodeId> tabulated_among(std::span<const NodeId> nodes, const expr::Graph& graph) {
+  std::vector<NodeId> result;
+  std::ranges::copy_if(nodes, std::back_inserter(result),
+                       [&](NodeId id) { return is_tabulated(graph[id]); });
+  return result;
+}
+
+std::uint8_t mismatch_class(const Hla& donor, const Hla& candidate) {
+  int result = 0;
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    result += mismatch_class_weights[locus] * mismatches(donor, candidate, locus);
+  }
+  return static_cast<std::uint8_t>(result);
+}
+
+}  // namespace
+
+Scorer::Scorer(const CompiledPolicy& policy, const Simd& simd)
+    : policy_(&policy),
+      kernels_(scan_kernels(simd)),
+      pairs_(
+          policy.graph, std::array{policy.precedence, policy.points},
+          depends::candidate | depends::mismatches | depends::position,
+          [](const expr::Node& node) { return is_stored(node) || is_tabulated(node); }, simd),
+      tabulated_(tabulated_among(pairs_.supplied(), policy.graph)),
+      tables_(policy.graph, tabulated_, depends::mismatches, {}, simd) {
+  for (const NodeId id : pairs_.supplied()) {
+    if (policy.graph[id].dependencies == depends::position) position_ = id;
+  }
+  for (const NodeId id : tables_.supplied()) {
+    const std::size_t weight =
+        mismatch_class_weights[policy.graph[id].index - Inputs::mismatches_a];
+    double* const column = tables_.buffer(id);
+    for (std::size_t row = 0; row < mismatch_class_count; ++row) {
+      const std::size_t at_locus = row / weight % 3;
+      column[row] = static_cast<double>(at_locus);
+    }
+  }
+}
+
+void Scorer::set_donor(const Donor& donor, double month) {
+  donor_ = donor;
+  inputs_.set(donor);
+  inputs_[Inputs::month] = month;
+  tables_.set_inputs(inputs_.values());
+  tables_.run(mismatch_class_count);
+}
+
+void Scorer::set_queue(const Queue& queue) {
+  queue_ = &queue;
+  inputs_[Inputs::list_size] = static_cast<double>(queue.size);
+  pairs_.set_inputs(inputs_.values());
+  if (!position_) return;
+  occupied_before_.resize(queue.occupied.size());
+  std::uint32_t sum = 0;
+  for (std::size_t word = 0; word < queue.occupied.size(); ++word) {
+    occupied_before_[word] = sum;
+    sum += std::popcount(queue.occupied[word]);
+  }
+}
+
+void Scorer::score(const Rows& rows) {
+  load_stored(rows);
+  if (!tabulated_.empty()) load_tabulated(rows);
+  if (position_) load_positions(rows, pairs_.buffer(*position_));
+  pairs_.run(rows.count);
+}
+
+void Scorer::load_stored(const Rows& rows) {
+  for (std::size_t i = 0; i < policy_->stored.size(); ++i) {
+    const double* const column = queue_->stored[i].data();
+    if (rows.listed == nullptr) {
+      pairs_.bind(policy_->stored[i], column + rows.first);
+    } else {
+      double* const gathered = pairs_.buffer(policy_->stored[i]);
+      for (std::size_t row = 0; row < rows.count; ++row) gathered[row] = column[rows.listed[row]];
+    }
+  }
+}
+
+void Scorer::load_tabulated(const Rows& rows) {
+  std::array<std::uint8_t, expr::block_rows> classes{};
+  if (rows.listed == nullptr) {
+    kernels_.classify(*queue_, donor_.hla, rows.first, rows.count, classes.data());
+  } else {
+    for (std::size_t row = 0; row < rows.count; ++row) {
+      classes[row] = mismatch_class(donor_.hla, queue_->candidates[rows.listed[row]].hla);
+    }
+  }
+  for (const NodeId id : tabulated_) {
+    const double* const table = tables_.result(id).data;
+    double* const column = pairs_.buffer(id);
+    for (std::size_t row = 0; row < rows.count; ++row) column[row] = table[classes[row]];
+  }
+}
+
+void Scorer::load_positions(const Rows& rows, double* positions) const {
+  if (rows.listed != nullptr) {
+    for (std::size_t row = 0; row < rows.count; ++row) {
+      positions[row] = static_cast<double>(position_of(rows.listed[row]));
+    }
+    return;
+  }
+  auto position = static_cast<std::int32_t>(position_of(rows.first));
+  for (std::size_t row = 0; row < rows.count; ++row) {
+    positions[row] = position;
+    position += queue_->is_occupied(rows.first + row) ? 1 : 0;
+  }
+}
+
+std::size_t Scorer::position_of(std::size_t slot) const {
+  const std::size_t word = slot / slots_per_word;
+  const std::uint64_t earlier = (std::uint64_t{1} << (slot % slots_per_word)) - 1;
+  return occupied_before_[word] + std::popcount(queue_->occupied[word] & earlier);
+}
+
+UserError Scorer::undefined_score(std::size_t slot) const {
+  Inputs inputs = inputs_;
+  inputs.set(queue_->candidates[slot], donor_);
+  if (position_) inputs[Inputs::position] = static_cast<double>(position_of(slot));
+  return ktm::undefined_score(*policy_, inputs);
+}
+
+}  // namespace ktm

@@ -1,0 +1,207 @@
+#include "results/metrics.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "results/inequity.hpp"
+
+namespace ktm {
+namespace {
+
+constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+
+double ratio(double part, double whole) { return whole > 0 ? part / whole : missing; }
+
+auto ratio_of(Sum part, Sum whole) {
+  return [=](const GroupTotals& group) { return ratio(group.sums[part], group.sums[whole]); };
+}
+
+double years(const GroupTotals& group, Sum months) { return group.sums[months] / months_per_year; }
+
+double stays_ended(const GroupTotals& group) {
+  return group.sums[Sum::transplants] + group.sums[Sum::waitlist_deaths];
+}
+
+double time_on_list_months(const GroupTotals& group) {
+  return ratio(group.sums[Sum::wait_months] + group.sums[Sum::fatal_wait_months],
+               stays_ended(group));
+}
+
+}  // namespace
+
+Metrics::Metrics(const Grouping& grouping, const Valuation& valuation, std::size_t months) {
+  layout_.groups = grouping.groups();
+  layout_.months = months;
+  for (std::size_t i = 1; i < layout_.groups.size(); ++i) {
+    if (layout_.groups[i].by != layout_.groups[i - 1].by)
+      layout_.dimensions.push_back(layout_.groups[i].by);
+  }
+  add_counts();
+  add_time_and_value(valuation);
+  add_waits_and_access();
+  add_survival();
+  add_inequity();
+}
+
+void Metrics::add(Quantity quantity, Formula formula) {
+  layout_.metrics.push_back({std::move(quantity)});
+  definitions_.push_back({std::move(formula)});
+}
+
+void Metrics::add_counts() {
+  // The monthly sums come first, in the order of Sum, because the series take their names.
+  const std::vector<std::pair<Sum, Quantity>> counts{
+      {Sum::new_candidates, {"new_candidates", "people", "first listings"}},
+      {Sum::relistings, {"relistings", "people", "returns to the list after a graft failure"}},
+      {Sum::transplants, {"transplants", "transplants", "transplants"}},
+      {Sum::waitlist_deaths, {"waitlist_deaths", "people", "deaths on the list"}},
+      {Sum::graft_failures, {"graft_failures", "grafts", "graft failures"}},
+      {Sum::graft_deaths, {"graft_deaths", "people", "deaths with a functioning graft"}},
+      {Sum::kidneys_recovered, {"kidneys_recovered", "kidneys", "kidneys from local donors"}},
+      {Sum::kidneys_imported, {"kidneys_imported", "kidneys", "kidneys received from the nation"}},
+      {Sum::kidneys_exported, {"kidneys_exported", "kidneys", "kidneys sent to the nation"}},
+      {Sum::kidneys_unused, {"kidneys_unused", "kidneys", "kidneys that nobody took"}},
+      {Sum::initial_list_size, {"initial_list_size", "people", "people on the list at the start"}},
+      {Sum::final_list_size, {"final_list_size", "people", "people on the list at the end"}},
+      {Sum::initial_grafts, {"initial_grafts", "people", "people with a graft at the start"}},
+      {Sum::final_grafts, {"final_grafts", "people", "people with a graft at the end"}},
+  };
+  for (const auto& [sum, quantity] : counts) {
+    add(quantity,
+        [counted = sum, of_donors = quantity.units == "kidneys"](const GroupTotals& group) {
+          return of_donors && !group.has_donors ? missing : group.sums[counted];
+        });
+    if (static_cast<std::size_t>(sum) < monthly_sum_count) layout_.series.push_back(quantity);
+  }
+  layout_.series.push_back({"list_size", "people", "people on the list at the month's end"});
+  layout_.series.push_back(
+      {"functioning_grafts", "people", "people with a graft at the month's end"});
+}
+
+void Metrics::add_time_and_value(const Valuation& valuation) {
+  add({"waitlist_years", "person-years", "time on the list"},
+      [](const GroupTotals& group) { return years(group, Sum::waitlist_months); });
+  add({"graft_years", "person-years", "time with a functioning graft"},
+      [](const GroupTotals& group) { return years(group, Sum::graft_months); });
+  const auto qalys = [valuation](const GroupTotals& group) {
+    return valuation.waitlist_quality * years(group, Sum::waitlist_months) +
+           valuation.graft_quality * years(group, Sum::graft_months);
+  };
+  add({"qalys", "QALYs", "quality-adjusted life years"}, qalys);
+  add({"qalm_per_patient", "quality-adjusted months",
+       "quality-adjusted life months for each person present at the start or arriving"},
+      [qalys](const GroupTotals& group) {
+        const double patients = group.sums[Sum::initial_list_size] +
+                                group.sums[Sum::initial_grafts] + group.sums[Sum::new_candidates];
+        return ratio(qalys(group) * months_per_year, patients);
+      });
+  if (valuation.qaly_discount) {
+    add({"discounted_qalys", "QALYs", "quality-adjusted life years, discounted to the start"},
+        [](const GroupTotals& group) { return group.sums[Sum::discounted_qalys]; });
+  }
+  if (!valuation.costs) return;
+  add({"cost", "currency", "cost of care and transplants"},
+      [costs = *valuation.costs](const GroupTotals& group) {
+        return costs.waitlist_year * years(group, Sum::waitlist_months) +
+               costs.graft_year * years(group, Sum::graft_months) +
+               costs.transplant * group.sums[Sum::transplants];
+      });
+  if (valuation.cost_discount) {
+    add({"discounted_cost", "currency", "cost of care and transplants, discounted to the start"},
+        [](const GroupTotals& group) { return group.sums[Sum::discounted_cost]; });
+  }
+}
+
+void Metrics::add_waits_and_access() {
+  const auto quartile = [](std::size_t i) {
+    return [i](const GroupTotals& group) { return group.wait_quartiles[i]; };
+  };
+  add({"wait_mean_months", "months", "mean wait of those transplanted"},
+      ratio_of(Sum::wait_months, Sum::transplants));
+  add({"wait_median_months", "months", "median wait of those transplanted"}, quartile(1));
+  add({"wait_q25_months", "months", "lower quartile of the wait of those transplanted"},
+      quartile(0));
+  add({"wait_q75_months", "months", "upper quartile of the wait of those transplanted"},
+      quartile(2));
+  add({"time_on_list_months", "months", "mean time on the list until transplant or death"},
+      time_on_list_months);
+  add({"transplants_per_candidate", "1", "transplants for each new candidate"},
+      ratio_of(Sum::transplants, Sum::new_candidates));
+  add({"deaths_per_candidate", "1", "deaths on the list for each new candidate"},
+      ratio_of(Sum::waitlist_deaths, Sum::new_candidates));
+  add({"transplant_probability", "1",
+       "share of the ended stays on the list that ended in a transplant"},
+      [](const GroupTotals& group) {
+        return ratio(group.sums[Sum::transplants], stays_ended(group));
+      });
+  add({"zero_mismatch_share", "1", "share of transplants with no HLA mismatch"},
+      ratio_of(Sum::zero_mismatch_transplants, Sum::transplants));
+}
+
+void Metrics::add_survival() {
+  using Estimates = SurvivalCurves::Estimates;
+  const auto add_curve = [this](const char* name, const char* meaning, Curve curve,
+                                AtSurvivalYears Estimates::*values) {
+    for (std::size_t i = 0; i < survival_years.size(); ++i) {
+      add({fmt::format("{}_{}y", name, survival_years[i]), "1",
+           fmt::format("{}-year {}", survival_years[i], meaning)},
+          [=](const GroupTotals& group) { return (group.curves[curve].*values)[i]; });
+    }
+  };
+  add_curve("waitlist_survival", "survival on the list", Curve::waitlist, &Estimates::survival);
+  add_curve("graft_survival", "graft survival, censored at death", Curve::graft,
+            &Estimates::survival);
+  add_curve("post_transplant_survival", "patient survival after transplant",
+            Curve::after_transplant, &Estimates::survival);
+  add_curve("listing_survival", "patient survival from first listing", Curve::from_listing,
+            &Estimates::survival);
+  add_curve("transplant_incidence", "cumulative incidence of transplant", Curve::waitlist,
+            &Estimates::competing_incidence);
+}
+
+void Metrics::add_inequity() {
+  const auto add_spread = [this](const Quantity& quantity, const Formula& formula, Spread spread) {
+    layout_.metrics.push_back({quantity, true});
+    definitions_.push_back({formula, spread});
+  };
+  const Formula wait = ratio_of(Sum::wait_months, Sum::transplants);
+  const Formula access = ratio_of(Sum::transplants, Sum::new_candidates);
+  add_spread({"inequity_time_on_list", "months^2", "squared differences in time on the list"},
+             time_on_list_months, sum_of_squared_differences);
+  add_spread({"inequity_wait", "months^2", "squared differences in mean wait"}, wait,
+             sum_of_squared_differences);
+  add_spread({"inequity_access", "1", "squared differences in transplants per candidate"}, access,
+             sum_of_squared_differences);
+  add_spread({"gap_time_on_list_months", "months", "largest gap in time on the list"},
+             time_on_list_months, largest_gap);
+  add_spread({"gap_wait_months", "months", "largest gap in mean wait"}, wait, largest_gap);
+  add_spread({"gap_access", "1", "largest gap in transplants per candidate"}, access, largest_gap);
+}
+
+std::vector<std::vector<double>> Metrics::compute(const std::vector<GroupTotals>& totals) const {
+  std::vector<std::vector<double>> result;
+  for (const auto& [formula, spread] : definitions_) {
+    std::vector<double> by_group(totals.size());
+    std::ranges::transform(totals, by_group.begin(), std::cref(formula));
+    if (spread == nullptr) {
+      result.push_back(std::move(by_group));
+      continue;
+    }
+    std::vector<double>& by_dimension = result.emplace_back();
+    for (const std::string& dimension : layout_.dimensions) {
+      std::vector<double> defined;
+      for (std::size_t group = 0; group < totals.size(); ++group) {
+        if (layout_.groups[group].by == dimension && !std::isnan(by_group[group])) {
+          defined.push_back(by_group[group]);
+        }
+      }
+      by_dimension.push_back(spread(defined));
+    }
+  }
+  return result;
+}
+
+}  // namespace ktm

@@ -1,0 +1,68 @@
+#include "results/survival_curves.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <tuple>
+
+namespace ktm {
+namespace {
+
+struct RiskSet {
+  double at_risk = 0;
+  double survival = 1;
+  double free_of_both = 1;
+  double competing_incidence = 0;
+  double last_month = -1;
+
+  // One at a time, tied events give the same product as they do together.
+  void end_one(SurvivalCurves::End end, double months) {
+    last_month = months;
+    if (end != SurvivalCurves::End::censored) {
+      const double share = 1 / at_risk;
+      if (end == SurvivalCurves::End::event) {
+        survival *= 1 - share;
+      } else {
+        competing_incidence += free_of_both * share;
+      }
+      free_of_both *= 1 - share;
+    }
+    --at_risk;
+  }
+};
+
+}  // namespace
+
+void SurvivalCurves::add(const Grouping::Membership& groups, double months, End end) {
+  for (const std::uint8_t group : groups) ++followed_[group];
+  if (months <= survival_years.back() * months_per_year) spells_.push_back({months, groups, end});
+}
+
+std::vector<SurvivalCurves::Estimates> SurvivalCurves::estimate() {
+  constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+  // The order is total, so the rounding does not depend on the order of collection.
+  std::ranges::sort(spells_, [](const Spell& a, const Spell& b) {
+    return std::tie(a.months, a.end, a.groups) < std::tie(b.months, b.end, b.groups);
+  });
+  std::vector<RiskSet> curves;
+  for (const std::int64_t count : followed_) curves.push_back({static_cast<double>(count)});
+
+  std::vector<Estimates> result(curves.size());
+  auto spell = spells_.begin();
+  for (std::size_t i = 0; i < survival_years.size(); ++i) {
+    const double months = survival_years[i] * months_per_year;
+    for (; spell != spells_.end() && spell->months <= months; ++spell) {
+      for (const std::uint8_t group : spell->groups)
+        curves[group].end_one(spell->end, spell->months);
+    }
+    for (std::size_t group = 0; group < curves.size(); ++group) {
+      const RiskSet& curve = curves[group];
+      const bool followed = curve.at_risk > 0 || curve.last_month == months;
+      result[group].survival[i] = followed || curve.survival == 0 ? curve.survival : missing;
+      result[group].competing_incidence[i] =
+          followed || curve.free_of_both == 0 ? curve.competing_incidence : missing;
+    }
+  }
+  return result;
+}
+
+}  // namespace ktm

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "results/grouping.hpp"
+
+namespace ktm {
+
+inline constexpr std::array<int, 3> survival_years{1, 2, 5};
+using AtSurvivalYears = std::array<double, survival_years.size()>;
+
+// Collects follow-up times, and estimates each group's curves from them.
+class SurvivalCurves {
+ public:
+  enum class End : std::uint8_t { event, competing_event, censored };
+
+  struct Estimates {
+    AtSurvivalYears survival{};             // Kaplan-Meier, with the competing event as censoring
+    AtSurvivalYears competing_incidence{};  // Aalen-Johansen
+  };
+
+  explicit SurvivalCurves(std::size_t group_count) : followed_(group_count) {}
+
+  void add(const Grouping::Membership& groups, double months, End end);
+
+  // By group. An estimate is NaN where follow-up stopped short of its year with the curve still
+  // open.
+  std::vector<Estimates> estimate();
+
+ private:
+  struct Spell {
+    double months;
+    Grouping::Membership groups;
+    End end;
+  };
+
+  std::vector<Spell> spells_;           // those that ended by the last of the survival years
+  std::vector<std::int64_t> followed_;  // by group
+};
+
+}  // namespace ktm
