@@ -35,6 +35,10 @@ function(ktm_configure target)
     -Wno-missing-field-initializers $<$<BOOL:${KTM_WARNINGS_AS_ERRORS}>:-Werror>)
   # GCC 12 sees overlaps in std::string that are not there.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  # These headers take half of a file's compile time, and -O3 takes more and gains nothing.
+  target_precompile_headers(${target} PRIVATE <algorithm> <cmath> <filesystem> <functional> <map>
+    <memory> <optional> <span> <sstream> <string> <vector> <fmt/format.h>)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
   if(KTM_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
@@ -47,6 +51,10 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM library_sources ${cli_sources})
 
+# No time is spent in these, and they compile faster this way.
+file(GLOB cold_sources src/analysis/*.cpp src/cli/*.cpp src/io/*_reader.cpp)
+set_property(SOURCE ${cold_sources} PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+
 add_library(ktm STATIC ${library_sources})
 add_library(ktm::ktm ALIAS ktm)
 ktm_configure(ktm)
@@ -56,10 +64,10 @@ target_include_directories(ktm PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(ktm SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
-target_compile_definitions(ktm PUBLIC
+target_compile_definitions(ktm INTERFACE
   $<BUILD_INTERFACE:KTM_DATA_DIR="${PROJECT_SOURCE_DIR}">
   $<INSTALL_INTERFACE:KTM_DATA_DIR="$<INSTALL_PREFIX>/${CMAKE_INSTALL_DATADIR}/ktm">)
-set_property(SOURCE src/core/version.cpp PROPERTY COMPILE_DEFINITIONS KTM_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(ktm PRIVATE KTM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ktm PRIVATE
   $<BUILD_INTERFACE:Boost::headers> fmt::fmt hdf5::hdf5_cpp hdf5::hdf5_hl hdf5::hdf5 hwy::hwy
   Threads::Threads yaml-cpp)

@@ -6,6 +6,16 @@ add_executable(ktm_tests main.cpp ${test_sources} ${support_sources})
 ktm_configure(ktm_tests)
 target_include_directories(ktm_tests PRIVATE .)
 target_link_libraries(ktm_tests PRIVATE ktm Boost::headers doctest::doctest fmt::fmt)
-# Tests spend their time in the library, and compile twice as fast this way.
-target_compile_options(ktm_tests PRIVATE -O1)
-add_test(NAME unit COMMAND ktm_tests)
+# Tests spend their time in the library, and compile much faster this way.
+target_compile_options(ktm_tests PRIVATE -Og)
+target_compile_definitions(ktm_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+
+# One test for each layer, so that ctest can run them side by side.
+foreach(source IN LISTS test_sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME layer)
+  if(NOT TEST ${layer})
+    add_test(NAME ${layer} COMMAND ktm_tests --source-file=*tests/${layer}/*)
+    set_tests_properties(${layer} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+  endif()
+endforeach()

@@ -97,7 +97,8 @@ HazardSteps read_graft_baseline(const Field& field, Sources& sources) {
 
 LinearPredictor read_predictor(const Field& field, Sources& sources) {
   if (!names_table(field))
-    return {{{"1", "", field.where()}, {{"", field.number(coefficient_range), field.where()}}}};
+    return {
+        Factor{{"1", "", field.where()}, {{"", field.number(coefficient_range), field.where()}}}};
   const Table table = sources.table(field, {"variable", "level", "coefficient"});
   const std::size_t variable = table.column("variable");
   const std::size_t level = table.column("level");
@@ -113,7 +114,7 @@ LinearPredictor read_predictor(const Field& field, Sources& sources) {
     auto factor =
         std::ranges::find(predictor, text, [](const Factor& known) { return known.variable.text; });
     if (factor == predictor.end())
-      factor = predictor.insert(factor, {{text, "variable", table.where(row)}, {}});
+      factor = predictor.insert(factor, Factor{{text, "variable", table.where(row)}});
     factor->levels.push_back({table.text(row, level),
                               table.number(row, coefficient, coefficient_range), table.where(row)});
   }
