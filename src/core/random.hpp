@@ -21,6 +21,7 @@ enum class Purpose : std::uint8_t {
   acceptance,
   crossmatch,
   kidney_export,
+  sweep_design,
 };
 
 // The random numbers of one key, from the counter-based generator Philox (Salmon et al. 2011).

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -26,6 +27,37 @@ struct Warmup {
   Location where;
 };
 
+struct Scenario;
+
+// The points of a sweep: a grid of the listed values, the last key changing fastest, with the same
+// Latin hypercube sample of the drawn keys in each cell. Without keys there is one point.
+struct SweepDesign {
+  std::vector<std::string> keys;        // the listed ones, then the drawn ones
+  std::vector<std::string> labels{""};  // by point
+  std::vector<std::string> settings;    // as YAML, by point, then key
+  std::size_t listed_keys = 0;
+  std::size_t draws = 0;
+};
+
+struct Sweep : SweepDesign {
+  std::size_t most_months = 0;  // of any point
+
+  // Makes a point's scenario, which has no sweep. Threads may call it at once. Throws UserError.
+  std::function<Scenario(std::size_t point)> scenario_at;
+};
+
+// Ends a study at the first count of replicates at which the 95% interval of a paired difference
+// is narrower than `width`, at every point. The scenario's replicates are the cap.
+struct StoppingRule {
+  std::string metric;
+  std::string group = "all";  // a group's label, or a dimension for an inequity measure
+  std::string policy;
+  std::string baseline;
+  double width = 0;
+  std::size_t at_least = 20;  // a few replicates can agree by luck
+  Location where;
+};
+
 // A study, checked and ready to run. ktm/io/load.hpp reads one from YAML.
 struct Scenario {
   std::string name;
@@ -38,6 +70,8 @@ struct Scenario {
   std::uint64_t seed = 1;
   Clock clock = Clock::monthly;
   bool record_events = false;
+  Sweep sweep;
+  std::optional<StoppingRule> stop;
 };
 
 }  // namespace ktm

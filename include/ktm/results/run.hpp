@@ -70,6 +70,7 @@ struct Replicate {
   std::size_t index = 0;
   double warmup_years = 0;
   std::vector<Run> runs;  // by policy
+  std::size_t point = 0;  // of the sweep
 };
 
 }  // namespace ktm
