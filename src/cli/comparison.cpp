@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "cli/sweep_comparison.hpp"
 #include "cli/text_table.hpp"
 
 namespace ktm::cli {
@@ -68,9 +69,14 @@ TextTable by_policy(const Results& results, const std::vector<Column>& columns, 
 
 std::string format_heading(const ResultFile& file) {
   const Results& results = file.results;
+  const bool years_differ = std::ranges::count(file.sweep.keys, "years") > 0;
+  const std::string points =
+      file.sweep.keys.empty()
+          ? ""
+          : counted(static_cast<double>(results.points.size()), "point") + " of ";
   return fmt::format(
-      "{}: {}, {}, seed {}. {}\n", file.attributes.at("scenario"),
-      counted(static_cast<double>(results.layout.months) / months_per_year, "year"),
+      "{}: {}{}, {}{}, seed {}. {}\n", file.attributes.at("scenario"), years_differ ? "up to " : "",
+      counted(static_cast<double>(results.layout.months) / months_per_year, "year"), points,
       counted(static_cast<double>(results.replicates), "replicate"), file.attributes.at("seed"),
       results.replicates > 1 ? "Means ± 95% intervals." : "One replicate gives no intervals.");
 }
@@ -89,6 +95,7 @@ std::string EstimateFormatter::footnote() const {
 }
 
 std::string format_comparison(const ResultFile& file, std::size_t width) {
+  if (!file.sweep.keys.empty()) return format_heading(file) + format_sweep(file, width);
   const Results& results = file.results;
   const std::vector<Column> headline = headline_columns(results.layout);
   EstimateFormatter formatter(results.replicates);

@@ -22,15 +22,14 @@ void print_csv(const std::vector<SummaryRow>& rows) {
 }
 
 // A line for each metric and group, and a column for each policy.
-void print_table(const ResultFile& file, const std::vector<SummaryRow>& rows,
-                 const SummaryRequest& request) {
+TextTable table_of(const ResultFile& file, std::span<const SummaryRow> rows,
+                   const SummaryRequest& request, EstimateFormatter& formatter) {
   const std::vector<std::string>& policies = file.results.policies;
   const auto is_shown = [&](const std::string& policy) {
     return policy != request.baseline || policies.size() == 1;
   };
   TextTable table{{{"metric", request.by.value_or("by")}}, 2};
   std::ranges::copy_if(policies, std::back_inserter(table.rows[0]), is_shown);
-  EstimateFormatter formatter(file.results.replicates);
   std::string metric;
   for (const SummaryRow& row : rows) {
     if (!request.by && row.group.level != "all") continue;
@@ -42,11 +41,24 @@ void print_table(const ResultFile& file, const std::vector<SummaryRow>& rows,
     if (is_shown(row.policy))
       table.rows.back().push_back(formatter(row.estimate, request.baseline.has_value()));
   }
+  return table;
+}
+
+void print_tables(const ResultFile& file, std::span<const SummaryRow> rows,
+                  const SummaryRequest& request) {
   print(format_heading(file));
   if (request.baseline)
     print(fmt::format("Paired differences from {} (* the interval excludes 0).\n",
                       *request.baseline));
-  print("\n" + format_table(table, output_width()) + formatter.footnote());
+  EstimateFormatter formatter(file.results.replicates);
+  const std::vector<std::string>& points = file.results.points;
+  for (std::size_t point = 0; point < points.size(); ++point) {
+    const std::size_t count = rows.size() / points.size();
+    if (!points[point].empty()) print(fmt::format("\nAt {}\n", points[point]));
+    const TextTable table = table_of(file, rows.subspan(point * count, count), request, formatter);
+    print("\n" + format_table(table, output_width()));
+  }
+  print(formatter.footnote());
 }
 
 void summary(const Arguments& arguments) {
@@ -54,7 +66,7 @@ void summary(const Arguments& arguments) {
   const SummaryRequest request{arguments.find("--vs"), arguments.all("--metric"),
                                arguments.find("--by")};
   const std::vector<SummaryRow> rows = summarize(file.results, request);
-  arguments.has("--csv") ? print_csv(rows) : print_table(file, rows, request);
+  arguments.has("--csv") ? print_csv(rows) : print_tables(file, rows, request);
 }
 
 }  // namespace

@@ -2,62 +2,70 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 
 namespace ktm::io {
 
-template <typename Record>
-EventWriter::Table<Record>::Table(const H5::Group& parent, const std::string& name,
-                                  std::vector<EventColumn<Record>> columns,
-                                  const std::vector<std::string>& points,
-                                  const std::vector<std::string>& policies)
-    : columns_(std::move(columns)),
-      group_(parent, name),
-      row_dimension_(group_.add_unlimited_dimension("row")) {
-  const auto add = [this](const Quantity& quantity, bool real,
-                          const std::vector<std::string>& labels) {
-    const H5::PredType& type = real ? H5::PredType::IEEE_F64LE : H5::PredType::STD_I32LE;
-    datasets_.push_back(group_.add_variable(quantity, type, {"row"}));
-    if (!labels.empty()) write_attribute(datasets_.back(), "labels", labels);
+EventWriter::Table::Table(const H5::Group& parent, const StoredTable& table,
+                          const ResultHeader& header)
+    : group_(parent, table.name), row_dimension_(group_.add_unlimited_dimension("row")) {
+  const auto add = [this](const StoredColumn& column) {
+    const H5::PredType& type = column.real ? H5::PredType::IEEE_F64LE : H5::PredType::STD_I32LE;
+    datasets_.push_back(group_.add_variable(column.quantity, type, {"row"}));
+    // An attribute holds 64 KB, of which each text takes 16 bytes. /summary has the labels too.
+    constexpr std::size_t most_labels = 4000;
+    if (!column.labels.empty() && column.labels.size() <= most_labels)
+      write_attribute(datasets_.back(), "labels", column.labels);
   };
-  add({"point", "", "point of the sweep"}, false, points);
-  add({"policy", "", "policy"}, false, policies);
-  add({"replicate", "", "replicate"}, false, {});
-  for (const auto& column : columns_)
-    add(column.quantity, column.type == EventColumn<Record>::Type::real, column.labels);
+  add({{"point", "", "point of the sweep"}, false, header.sweep.labels});
+  add({{"policy", "", "policy"}, false, header.policies});
+  add({{"replicate", "", "replicate"}});
+  for (const StoredColumn& column : table.columns) add(column);
+  waiting_.resize(datasets_.size());
 }
 
-template <typename Record>
-void EventWriter::Table<Record>::append(const RunKey& key, const std::vector<Record>& records) {
-  if (records.empty()) return;
-  const hsize_t first = rows_;
-  rows_ += records.size();
-  row_dimension_.extend(&rows_);
-  const std::array key_values{key.point, key.policy, key.replicate};
-  std::vector<double> values(records.size());
-  for (std::size_t i = 0; i < datasets_.size(); ++i) {
-    if (i < key_values.size()) {
-      std::ranges::fill(values, static_cast<double>(key_values[i]));
+void EventWriter::Table::append(Unit unit, std::size_t policy, const Columns& columns) {
+  const std::array key{unit.point, policy, unit.replicate};
+  const std::size_t rows = waiting_.front().size() + columns.at(0).size();
+  for (std::size_t i = 0; i < waiting_.size(); ++i) {
+    if (i < key.size()) {
+      waiting_[i].resize(rows, static_cast<double>(key[i]));
     } else {
-      std::ranges::transform(records, values.begin(),
-                             std::cref(columns_[i - key_values.size()].value));
+      const std::vector<double>& values = columns.at(i - key.size());
+      waiting_[i].insert(waiting_[i].end(), values.begin(), values.end());
     }
-    datasets_[i].extend(&rows_);
-    write_box(datasets_[i], values.data(), H5::PredType::NATIVE_DOUBLE, {first}, {records.size()});
+  }
+  write(rows - rows % chunk_rows);
+}
+
+void EventWriter::Table::write(std::size_t rows) {
+  rows = std::min(rows, waiting_.front().size());
+  if (rows == 0) return;
+  const hsize_t first = written_;
+  written_ += rows;
+  row_dimension_.extend(&written_);
+  for (std::size_t i = 0; i < datasets_.size(); ++i) {
+    std::vector<double>& values = waiting_[i];
+    datasets_[i].extend(&written_);
+    write_box(datasets_[i], values.data(), H5::PredType::NATIVE_DOUBLE, {first}, {rows});
+    values.erase(values.begin(), values.begin() + static_cast<std::ptrdiff_t>(rows));
   }
 }
 
-EventWriter::EventWriter(const H5::Group& root, const Labels& labels,
-                         const std::vector<std::string>& points,
-                         const std::vector<std::string>& policies)
-    : group_(root.createGroup("events")),
-      patients_(group_, "patients", patient_columns(labels), points, policies),
-      donors_(group_, "donors", donor_columns(labels), points, policies),
-      transplants_(group_, "transplants", transplant_columns(), points, policies) {}
+EventWriter::EventWriter(const H5::Group& root, const ResultHeader& header)
+    : group_(root.createGroup("events")) {
+  for (const StoredTable& table : header.events) tables_.emplace_back(group_, table, header);
+}
 
-void EventWriter::add(const RunKey& key, const Events& events) {
-  patients_.append(key, events.patients);
-  donors_.append(key, events.donors);
-  transplants_.append(key, events.transplants);
+void EventWriter::add(const StoredUnit& unit) {
+  for (std::size_t policy = 0; policy < unit.runs.size(); ++policy) {
+    for (std::size_t i = 0; i < tables_.size(); ++i)
+      tables_[i].append(unit.unit, policy, unit.runs[policy].events.at(i));
+  }
+}
+
+void EventWriter::finish() {
+  for (Table& table : tables_) table.write(std::numeric_limits<std::size_t>::max());
 }
 
 }  // namespace ktm::io

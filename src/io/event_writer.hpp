@@ -1,49 +1,38 @@
 #pragma once
 
-#include <string>
 #include <vector>
 
-#include "io/event_columns.hpp"
 #include "io/netcdf.hpp"
+#include "io/result_header.hpp"
 
 namespace ktm::io {
-
-// Which run a row of events belongs to.
-struct RunKey {
-  std::size_t point = 0;
-  std::size_t policy = 0;
-  std::size_t replicate = 0;
-};
 
 // The group /events of a result file: one table for each kind of record, appended to run by run.
 class EventWriter {
  public:
-  EventWriter(const H5::Group& root, const Labels& labels, const std::vector<std::string>& points,
-              const std::vector<std::string>& policies);
+  EventWriter(const H5::Group& root, const ResultHeader& header);
 
-  void add(const RunKey& key, const Events& events);
+  void add(const StoredUnit& unit);
+  void finish();
 
  private:
-  template <typename Record>
+  // Rows are written a whole chunk at a time, since each write has a fixed cost.
   class Table {
    public:
-    Table(const H5::Group& parent, const std::string& name,
-          std::vector<EventColumn<Record>> columns, const std::vector<std::string>& points,
-          const std::vector<std::string>& policies);
-    void append(const RunKey& key, const std::vector<Record>& records);
+    Table(const H5::Group& parent, const StoredTable& table, const ResultHeader& header);
+    void append(Unit unit, std::size_t policy, const Columns& columns);
+    void write(std::size_t rows);
 
    private:
-    std::vector<EventColumn<Record>> columns_;
     NetcdfGroup group_;
     H5::DataSet row_dimension_;
     std::vector<H5::DataSet> datasets_;  // those of the key, then the columns
-    hsize_t rows_ = 0;
+    Columns waiting_;
+    hsize_t written_ = 0;
   };
 
   H5::Group group_;
-  Table<PatientRecord> patients_;
-  Table<DonorRecord> donors_;
-  Table<TransplantRecord> transplants_;
+  std::vector<Table> tables_;
 };
 
 }  // namespace ktm::io

@@ -8,7 +8,6 @@
 namespace ktm::io {
 namespace {
 
-constexpr hsize_t chunk_rows = 16384;
 constexpr int compression_level = 2;
 
 std::vector<const char*> pointers_to(const std::vector<std::string>& texts) {
@@ -32,6 +31,19 @@ std::vector<std::string> texts_from(const H5::DataSpace& space, Read read) {
   for (const char* text : pointers) texts.emplace_back(text != nullptr ? text : "");
   H5::DataSet::vlenReclaim(pointers.data(), text_type(), space);
   return texts;
+}
+
+H5::DataSpace space_of(const std::vector<hsize_t>& shape) {
+  return {static_cast<int>(shape.size()), shape.data()};
+}
+
+H5::DataSpace box_in(const H5::DataSet& dataset, const std::vector<hsize_t>& start,
+                     const std::vector<hsize_t>& shape) {
+  H5::DataSpace box = dataset.getSpace();
+  if (static_cast<std::size_t>(box.getSimpleExtentNdims()) != shape.size())
+    throw H5::DataSetIException("box_in", "a dataset has the wrong shape");
+  box.selectHyperslab(H5S_SELECT_SET, shape.data(), start.data());
+  return box;
 }
 
 void write_description(const H5::DataSet& dataset, const Quantity& quantity) {
@@ -97,6 +109,11 @@ std::vector<std::string> read_attribute_list(const H5::H5Object& object, const s
                     [&](char** pointers) { attribute.read(text_type(), pointers); });
 }
 
+void mark_missing(const H5::DataSet& dataset, std::int32_t value) {
+  dataset.createAttribute("_FillValue", H5::PredType::STD_I32LE, space_of({1}))
+      .write(H5::PredType::NATIVE_INT32, &value);
+}
+
 std::vector<std::string> read_texts(const H5::DataSet& dataset) {
   return texts_from(dataset.getSpace(),
                     [&](char** pointers) { dataset.read(pointers, text_type()); });
@@ -111,9 +128,12 @@ std::vector<hsize_t> shape_of(const H5::DataSet& dataset) {
 
 void write_box(const H5::DataSet& dataset, const void* values, const H5::DataType& type,
                const std::vector<hsize_t>& start, const std::vector<hsize_t>& shape) {
-  const H5::DataSpace box = dataset.getSpace();
-  box.selectHyperslab(H5S_SELECT_SET, shape.data(), start.data());
-  dataset.write(values, type, H5::DataSpace(static_cast<int>(shape.size()), shape.data()), box);
+  dataset.write(values, type, space_of(shape), box_in(dataset, start, shape));
+}
+
+void read_box(const H5::DataSet& dataset, void* values, const H5::DataType& type,
+              const std::vector<hsize_t>& start, const std::vector<hsize_t>& shape) {
+  dataset.read(values, type, space_of(shape), box_in(dataset, start, shape));
 }
 
 NetcdfGroup::NetcdfGroup(const H5::Group& parent, const std::string& name)
@@ -126,8 +146,7 @@ H5::DataSet NetcdfGroup::create(const std::string& name, const H5::DataType& typ
   // Without times in it, the same study gives the same bytes.
   check(H5Pset_obj_track_times(properties.getId(), false), "H5Pset_obj_track_times");
   if (shape != std::vector<hsize_t>{0}) {
-    return group_.createDataSet(
-        name, type, H5::DataSpace(static_cast<int>(shape.size()), shape.data()), properties);
+    return group_.createDataSet(name, type, space_of(shape), properties);
   }
   const hsize_t unlimited = H5S_UNLIMITED;
   properties.setChunk(1, &chunk_rows);

@@ -12,6 +12,9 @@
 // HDF5 by the conventions of netCDF-4, which is what xarray and R look for.
 namespace ktm::io {
 
+// A variable that can grow is compressed in pieces of this length.
+inline constexpr hsize_t chunk_rows = 16384;
+
 H5::H5File open_hdf5(const std::filesystem::path& path, unsigned flags);
 
 // HDF5's own account of its last failure: the innermost cause.
@@ -24,13 +27,18 @@ void write_attribute(const H5::H5Object& object, const std::string& name,
 std::string read_attribute(const H5::H5Object& object, const std::string& name);
 std::vector<std::string> read_attribute_list(const H5::H5Object& object, const std::string& name);
 
+// Declares the number that stands for a missing value in a dataset of integers.
+void mark_missing(const H5::DataSet& dataset, std::int32_t value);
+
 // Of a dataset of text: one string for a scalar.
 std::vector<std::string> read_texts(const H5::DataSet& dataset);
 std::vector<hsize_t> shape_of(const H5::DataSet& dataset);
 
-// Writes a box of a dataset from values in row-major order.
+// A box of a dataset, with its values in row-major order.
 void write_box(const H5::DataSet& dataset, const void* values, const H5::DataType& type,
                const std::vector<hsize_t>& start, const std::vector<hsize_t>& shape);
+void read_box(const H5::DataSet& dataset, void* values, const H5::DataType& type,
+              const std::vector<hsize_t>& start, const std::vector<hsize_t>& shape);
 
 // A group whose variables lie along named dimensions.
 class NetcdfGroup {

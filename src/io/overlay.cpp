@@ -61,7 +61,12 @@ Yaml& step_into_list(Yaml& list, std::string_view& path, const Location& where) 
 }
 
 Yaml& step_into_map(Yaml& map, std::string_view& path, const Location& where) {
-  const std::string key(path.substr(0, path.find('.')));
+  // The keys of a sweep have dots of their own.
+  const bool is_whole = map.find(path) != nullptr;
+  std::string key(path.substr(0, is_whole ? path.size() : path.find('.')));
+  for (const Yaml& entry : map.children) {
+    if (entry.key.size() > key.size() && path.starts_with(entry.key + ".")) key = entry.key;
+  }
   path.remove_prefix(std::min(key.size() + 1, path.size()));
   if (Yaml* const found = map.find(key)) return *found;
   return map.set(key, {.where = where});
@@ -70,6 +75,28 @@ Yaml& step_into_map(Yaml& map, std::string_view& path, const Location& where) {
 }  // namespace
 
 void overlay(Yaml& base, const Yaml& over) { overlay_entries(base, over, true); }
+
+Yaml& node_at(Yaml& scenario, std::string_view path, const Location& where) {
+  Yaml* node = &scenario;
+  while (!path.empty()) {
+    node = node->kind == Yaml::Kind::list ? &step_into_list(*node, path, where)
+                                          : &step_into_map(*node, path, where);
+  }
+  return *node;
+}
+
+void overlay_at(Yaml& scenario, std::string_view path, const Location& where, Yaml value) {
+  Yaml& node = node_at(scenario, path, where);
+  value.key = node.key;
+  value.key_where = where;
+  // A warm-up's keys exclude each other.
+  const bool is_section = path.find('.') == std::string_view::npos && path != "warmup";
+  if (node.kind == Yaml::Kind::map && value.kind == Yaml::Kind::map && merges(value, is_section)) {
+    overlay_entries(node, value, false);
+  } else {
+    node = std::move(value);
+  }
+}
 
 void apply_override(Yaml& scenario, const Override& change) {
   const Location where{change.origin};
@@ -84,13 +111,9 @@ void apply_override(Yaml& scenario, const Override& change) {
   Yaml value =
       parse_yaml(change.assignment.substr(equals + 1), fmt::format("{} {}", change.origin, path));
   relocate(value, where);
-  Yaml* node = &scenario;
-  while (!path.empty()) {
-    node = node->kind == Yaml::Kind::list ? &step_into_list(*node, path, where)
-                                          : &step_into_map(*node, path, where);
-  }
-  value.key = node->key;
-  *node = std::move(value);
+  Yaml& node = node_at(scenario, path, where);
+  value.key = node.key;
+  node = std::move(value);
 }
 
 }  // namespace ktm::io

@@ -113,6 +113,24 @@ Results read_results(const H5::H5File& file, const fs::path& path) {
   return results;
 }
 
+SweepDesign read_sweep(const H5::H5File& file, const Results& results, const fs::path& path) {
+  if (!file.nameExists("sweep")) return {.labels = results.points};
+  const H5::Group group = file.openGroup("sweep");
+  const auto count = [&](const char* name) {
+    const double value = parse_number(io::read_attribute(group, name)).value_or(0);
+    return static_cast<std::size_t>(std::clamp(value, 0.0, 1e9));
+  };
+  SweepDesign sweep{io::read_texts(group.openDataSet("key")), results.points,
+                    io::read_texts(group.openDataSet("setting")), count("listed_keys"),
+                    count("draws")};
+  if (sweep.settings.size() != sweep.labels.size() * sweep.keys.size() ||
+      sweep.listed_keys > sweep.keys.size() ||
+      sweep.labels.size() % std::max<std::size_t>(sweep.draws, 1) != 0) {
+    throw damaged(path, "its sweep does not match its points");
+  }
+  return sweep;
+}
+
 std::vector<InputFile> read_files(const H5::Group& inputs, const char* name, const char* dimension,
                                   const fs::path& path) {
   if (!inputs.nameExists(name)) return {};
@@ -140,6 +158,10 @@ ResultFile open_results(const fs::path& path) {
          {"format_version", "program_version", "libraries", "scenario", "model", "seed"}) {
       result.attributes[name] = io::read_attribute(file, name);
     }
+    for (const char* name : {"stop_met", "stop_width"}) {
+      if (file.attrExists(name)) result.attributes[name] = io::read_attribute(file, name);
+    }
+    result.sweep = read_sweep(file, result.results, path);
     return result;
   });
 }

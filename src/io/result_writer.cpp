@@ -1,30 +1,44 @@
-#include <fmt/format.h>
-#include <hwy/highway.h>
+#include "io/result_writer.hpp"
 
-#include <boost/version.hpp>
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <cerrno>
 #include <optional>
 #include <stdexcept>
 #include <system_error>
 
+#include "core/text.hpp"
 #include "io/event_writer.hpp"
 #include "io/netcdf.hpp"
-#include "ktm/core/version.hpp"
 #include "ktm/io/result_file.hpp"
 
 namespace ktm {
 namespace {
 
 using io::NetcdfGroup;
+using io::StoredRun;
+using io::StoredUnit;
 
 // Replicates are written in batches of about this many values, since each write has a fixed cost.
 constexpr std::size_t batch_values = 1U << 18U;
 
-std::string library_versions() {
-  return fmt::format("Boost {}.{}.{}; HDF5 {}.{}.{}; Highway {}.{}.{}; compiler {}",
-                     BOOST_VERSION / 100000, BOOST_VERSION / 100 % 1000, BOOST_VERSION % 100,
-                     H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE, HWY_MAJOR, HWY_MINOR, HWY_PATCH,
-                     __VERSION__);
+void write_sweep(const H5::Group& root, const SweepDesign& sweep) {
+  NetcdfGroup group(root, "sweep");
+  group.add_labelled_dimension({"point", "", "point of the sweep"}, sweep.labels);
+  group.add_labelled_dimension({"key", "", "key path in the scenario"}, sweep.keys);
+  group.add_texts({"setting", "", "the key's value, as YAML"}, {"point", "key"}, sweep.settings);
+  std::vector<double> values;
+  for (const std::string& text : sweep.settings)
+    values.push_back(parse_number(text).value_or(std::numeric_limits<double>::quiet_NaN()));
+  group
+      .add_variable({"value", "", "the key's value, where that is a number"},
+                    H5::PredType::IEEE_F64LE, {"point", "key"})
+      .write(values.data(), H5::PredType::NATIVE_DOUBLE);
+  const char* const drawn = sweep.listed_keys == 0 ? "latin-hypercube" : "both";
+  io::write_attribute(group.group(), "design", sweep.draws == 0 ? "grid" : drawn);
+  io::write_attribute(group.group(), "listed_keys", std::to_string(sweep.listed_keys));
+  io::write_attribute(group.group(), "draws", std::to_string(sweep.draws));
 }
 
 void write_inputs(const H5::Group& root, const FrozenInputs& inputs) {
@@ -61,41 +75,44 @@ void while_writing(const std::filesystem::path& path, Action action) {
   }
 }
 
-}  // namespace
-
-class ResultWriter::File {
+class OpenResult {
  public:
-  File(const std::filesystem::path& path, const Scenario& scenario, const Layout& layout,
-       const FrozenInputs& inputs)
-      : file_(io::open_hdf5(path, H5F_ACC_TRUNC)), replicates_(scenario.replicates) {
-    for (const Policy& policy : scenario.policies) policies_.push_back(policy.name);
+  OpenResult(const std::filesystem::path& path, io::ResultHeader header)
+      : header_(std::move(header)), file_(io::open_hdf5(path, H5F_ACC_TRUNC)) {
     io::write_attribute(file_, "program", "ktm");
-    io::write_attribute(file_, "program_version", std::string(version()));
-    io::write_attribute(file_, "libraries", library_versions());
-    io::write_attribute(file_, "scenario", scenario.name);
-    io::write_attribute(file_, "model", inputs.model);
-    io::write_attribute(file_, "seed", std::to_string(scenario.seed));
-    write_inputs(file_, inputs);
-    add_summary(layout);
-    add_monthly(layout);
-    if (scenario.record_events) events_.emplace(file_, scenario.model.labels, points_, policies_);
+    io::write_attribute(file_, "program_version", header_.program_version);
+    io::write_attribute(file_, "libraries", header_.libraries);
+    io::write_attribute(file_, "scenario", header_.scenario);
+    io::write_attribute(file_, "model", header_.inputs.model);
+    io::write_attribute(file_, "seed", std::to_string(header_.seed));
+    write_inputs(file_, header_.inputs);
+    if (!header_.sweep.keys.empty()) write_sweep(file_, header_.sweep);
+    add_summary(header_.layout);
+    add_monthly(header_.layout);
+    if (!header_.events.empty()) events_.emplace(file_, header_);
   }
 
-  void add(const Replicate& replicate) {
-    if (replicate.index != written_ + batch_.size() || replicate.runs.size() != policies_.size()) {
+  void add(StoredUnit stored) {
+    const Unit unit = stored.unit;
+    if (unit != header_.unit_at(added_++) || stored.runs.size() != header_.policies.size()) {
       throw std::invalid_argument("replicates must come in order, each with every policy");
     }
-    Replicate& kept = batch_.emplace_back(Replicate{replicate.index, replicate.warmup_years});
-    for (const Run& run : replicate.runs) {
-      if (events_) events_->add({0, kept.runs.size(), replicate.index}, run.events);
-      kept.runs.push_back({run.metrics, run.series, {}});
+    if (events_) events_->add(stored);
+    for (StoredRun& run : stored.runs) run.events.clear();
+    batch_.push_back(std::move(stored));
+    if (unit.replicate + 1 == header_.replicates ||
+        batch_.size() * header_.policies.size() * run_values_ >= batch_values) {
+      write_batch();
     }
-    if (batch_.size() * policies_.size() * run_values_ >= batch_values) write_batch();
   }
 
-  void finish() {
-    write_batch();
-    if (written_ != replicates_) throw std::logic_error("the result file lacks replicates");
+  void finish(const Outcome& outcome) {
+    if (added_ != header_.units()) throw std::logic_error("the result file lacks replicates");
+    if (events_) events_->finish();
+    if (outcome.width) {
+      io::write_attribute(file_, "stop_met", outcome.rule_met ? "true" : "false");
+      io::write_attribute(file_, "stop_width", fmt::format("{}", *outcome.width));
+    }
     file_.flush(H5F_SCOPE_GLOBAL);
     // Written last, so that its presence shows the file to be whole.
     io::write_attribute(file_, "format_version", std::to_string(result_format_version));
@@ -105,9 +122,9 @@ class ResultWriter::File {
  private:
   NetcdfGroup group_of_runs(const std::string& name) {
     NetcdfGroup group(file_, name);
-    group.add_labelled_dimension({"point", "", "point of the sweep"}, points_);
-    group.add_labelled_dimension({"policy", "", "policy"}, policies_);
-    group.add_counting_dimension({"replicate", "", "replicate"}, replicates_);
+    group.add_labelled_dimension({"point", "", "point of the sweep"}, header_.sweep.labels);
+    group.add_labelled_dimension({"policy", "", "policy"}, header_.policies);
+    group.add_counting_dimension({"replicate", "", "replicate"}, header_.replicates);
     return group;
   }
 
@@ -137,6 +154,8 @@ class ResultWriter::File {
     for (const Quantity& series : layout.series) {
       series_.push_back(group.add_variable(series, H5::PredType::STD_I32LE,
                                            {"point", "policy", "replicate", "month"}));
+      if (std::ranges::count(header_.sweep.keys, "years") > 0)
+        io::mark_missing(series_.back(), io::after_the_end);
       names.push_back(series.name);
       run_values_ += layout.months + 1;
     }
@@ -147,62 +166,90 @@ class ResultWriter::File {
 
   template <typename Value>
   void write_part(const std::vector<H5::DataSet>& datasets,
-                  std::vector<std::vector<Value>> Run::*part, const H5::PredType& type) {
+                  std::vector<std::vector<Value>> StoredRun::*part, const H5::PredType& type) {
+    const Unit first = batch_.front().unit;
+    const std::size_t policies = header_.policies.size();
     for (std::size_t i = 0; i < datasets.size(); ++i) {
       std::vector<Value> values;
-      for (std::size_t policy = 0; policy < policies_.size(); ++policy) {
-        for (const Replicate& replicate : batch_) {
-          const std::vector<Value>& row = (replicate.runs[policy].*part).at(i);
+      for (std::size_t policy = 0; policy < policies; ++policy) {
+        for (const StoredUnit& stored : batch_) {
+          const std::vector<Value>& row = (stored.runs[policy].*part).at(i);
           values.insert(values.end(), row.begin(), row.end());
         }
       }
-      const std::size_t width = values.size() / policies_.size() / batch_.size();
-      io::write_box(datasets[i], values.data(), type, {0, 0, written_, 0},
-                    {1, policies_.size(), batch_.size(), width});
+      const std::size_t width = values.size() / policies / batch_.size();
+      io::write_box(datasets[i], values.data(), type, {first.point, 0, first.replicate, 0},
+                    {1, policies, batch_.size(), width});
     }
   }
 
+  // A batch lies within one point.
   void write_batch() {
-    if (batch_.empty()) return;
-    write_part(metrics_, &Run::metrics, H5::PredType::NATIVE_DOUBLE);
-    write_part(series_, &Run::series, H5::PredType::NATIVE_INT32);
+    write_part(metrics_, &StoredRun::metrics, H5::PredType::NATIVE_DOUBLE);
+    write_part(series_, &StoredRun::series, H5::PredType::NATIVE_INT32);
     std::vector<double> years;
-    for (const Replicate& replicate : batch_) years.push_back(replicate.warmup_years);
-    io::write_box(warmup_years_.value(), years.data(), H5::PredType::NATIVE_DOUBLE, {0, written_},
-                  {1, years.size()});
-    written_ += batch_.size();
+    for (const StoredUnit& stored : batch_) years.push_back(stored.warmup_years);
+    const Unit first = batch_.front().unit;
+    io::write_box(warmup_years_.value(), years.data(), H5::PredType::NATIVE_DOUBLE,
+                  {first.point, first.replicate}, {1, years.size()});
     batch_.clear();
   }
 
+  io::ResultHeader header_;
   H5::H5File file_;
-  std::vector<std::string> points_{""};
-  std::vector<std::string> policies_;
-  std::size_t replicates_;
   std::vector<H5::DataSet> metrics_;
   std::vector<H5::DataSet> series_;
   std::optional<H5::DataSet> warmup_years_;
   std::optional<io::EventWriter> events_;
-  std::vector<Replicate> batch_;
+  std::vector<StoredUnit> batch_;
   std::size_t run_values_ = 0;
-  std::size_t written_ = 0;
+  std::size_t added_ = 0;
+};
+
+}  // namespace
+
+void io::write_result(const std::filesystem::path& path, const ResultHeader& header,
+                      const Outcome& outcome, const std::function<StoredUnit(Unit)>& unit_at) {
+  while_writing(path, [&] {
+    OpenResult file(path, header);
+    for (std::size_t number = 0; number < header.units(); ++number)
+      file.add(unit_at(header.unit_at(number)));
+    file.finish(outcome);
+  });
+}
+
+class ResultWriter::File : public OpenResult {
+ public:
+  File(const std::filesystem::path& path, const io::ResultHeader& header)
+      : OpenResult(path, header), pack_(header) {}
+
+  void add_replicate(const Replicate& replicate) { add(pack_(replicate)); }
+
+ private:
+  io::UnitPacker pack_;
 };
 
 ResultWriter::ResultWriter(const std::filesystem::path& path, const Scenario& scenario,
                            const Layout& layout, const FrozenInputs& inputs)
     : path_(path) {
-  while_writing(path_, [&] { file_ = std::make_unique<File>(path, scenario, layout, inputs); });
+  const Sweep& sweep = scenario.sweep;
+  const Labels labels =
+      sweep.scenario_at ? sweep.scenario_at(0).model.labels : scenario.model.labels;
+  while_writing(path_, [&] {
+    file_ = std::make_unique<File>(path, io::make_header(scenario, layout, labels, inputs));
+  });
 }
 
 ResultWriter::~ResultWriter() = default;
 
 void ResultWriter::add(const Replicate& replicate) {
   if (!file_) throw std::logic_error("the result file is finished");
-  while_writing(path_, [&] { file_->add(replicate); });
+  while_writing(path_, [&] { file_->add_replicate(replicate); });
 }
 
 void ResultWriter::finish() {
   if (!file_) return;
-  while_writing(path_, [&] { file_->finish(); });
+  while_writing(path_, [&] { file_->finish({}); });
   file_.reset();
 }
 

@@ -6,6 +6,7 @@
 #include "io/model_reader.hpp"
 #include "io/overlay.hpp"
 #include "io/policy_reader.hpp"
+#include "io/sweep_reader.hpp"
 #include "ktm/io/load.hpp"
 
 namespace ktm {
@@ -17,6 +18,7 @@ using io::Yaml;
 
 constexpr double most_years = 100'000;
 constexpr std::uint64_t most_replicates = 1'000'000;
+constexpr std::size_t most_units = 10'000'000;
 constexpr std::size_t most_policies = 1000;
 
 // A model is laid over these, and the scenario over both.
@@ -28,6 +30,8 @@ seed: 1
 clock: monthly
 warmup: none
 record: summary
+sweep: none
+stop: none
 candidates: {trend: 0, initial: 0}
 donors: {kidneys: 2}
 sharing: none
@@ -41,8 +45,8 @@ std::vector<std::string> with_model_keys(std::vector<std::string> keys) {
 }
 
 std::vector<std::string> scenario_keys() {
-  return with_model_keys(
-      {"format", "model", "policies", "years", "replicates", "seed", "clock", "warmup", "record"});
+  return with_model_keys({"format", "model", "policies", "years", "replicates", "seed", "clock",
+                          "warmup", "record", "sweep", "stop"});
 }
 
 std::size_t read_months(const Field& years, double least) {
@@ -119,6 +123,34 @@ std::optional<Warmup> read_warmup(Yaml& node, const Scenario& scenario, io::Sour
   return warmup;
 }
 
+// Fills in the defaults. Study checks the names.
+std::optional<StoppingRule> read_stopping_rule(Yaml& node, const Scenario& scenario) {
+  const Field field(node, "stop");
+  if (field.is("none")) return std::nullopt;
+  field.with_keys({"metric", "group", "policy", "vs", "width", "at_least"});
+  StoppingRule rule{.where = field.where()};
+  for (const auto& [key, usual] : {std::pair{"group", rule.group},
+                                   {"vs", scenario.policies.front().name},
+                                   {"at_least", std::to_string(rule.at_least)}}) {
+    if (node.find(key) == nullptr) node.set(key, Yaml::scalar(usual, node.where));
+  }
+  rule.metric = field["metric"].text();
+  rule.group = field["group"].text();
+  rule.policy = field["policy"].text();
+  rule.baseline = field["vs"].text();
+  rule.width = field["width"].number(io::not_negative);
+  rule.at_least = field["at_least"].count(2, most_replicates);
+  if (rule.width == 0) field["width"].fail("is 0, which no interval is below; give more");
+  if (rule.policy == rule.baseline)
+    field["policy"].fail("is compared with itself; give 'stop.vs' another policy");
+  if (rule.at_least > scenario.replicates) {
+    field["at_least"].fail(fmt::format(
+        "is {}, above the cap of {} that 'replicates' gives; raise 'replicates', or lower it",
+        rule.at_least, scenario.replicates));
+  }
+  return rule;
+}
+
 // What no single key can be blamed for.
 void check_size(const Field& root, const Scenario& scenario) {
   const Model& model = scenario.model;
@@ -169,7 +201,7 @@ void check_size(const Field& root, const Scenario& scenario) {
 }
 
 Scenario read_scenario(Yaml& tree, io::Sources& sources) {
-  const Field root(tree);
+  const Field root = Field(tree).with_keys(scenario_keys());
   Scenario scenario;
   scenario.months = read_months(root["years"], 1);
   scenario.replicates = root["replicates"].count(1, most_replicates);
@@ -181,6 +213,20 @@ Scenario read_scenario(Yaml& tree, io::Sources& sources) {
   scenario.policies = read_policies(tree, sources);
   scenario.warmup = read_warmup(*tree.find("warmup"), scenario, sources);
   check_size(root, scenario);
+  return scenario;
+}
+
+Scenario read_study(Yaml& tree, io::Sources& sources, const std::vector<Override>& overrides) {
+  Scenario scenario = read_scenario(tree, sources);
+  scenario.stop = read_stopping_rule(*tree.find("stop"), scenario);
+  scenario.sweep = io::read_sweep(tree, scenario.seed, sources, read_scenario);
+  for (const Override& change : overrides) io::refuse_swept_override(scenario.sweep, change);
+  const std::size_t points = scenario.sweep.labels.size();
+  if (points * scenario.replicates > most_units) {
+    Field(tree)["sweep"].fail(fmt::format(
+        "has {} points of {} replicates, past the limit of {} in all; lower one of them", points,
+        scenario.replicates, most_units));
+  }
   return scenario;
 }
 
@@ -218,8 +264,9 @@ LoadedScenario load_scenario(const std::string& name_or_path,
   std::ranges::sort(tree.children, {},
                     [&](const Yaml& entry) { return std::ranges::find(keys, entry.key); });
 
-  LoadedScenario loaded{read_scenario(tree, sources), io::emit_yaml(tree, &Yaml::resolved_path),
-                        sources.freeze(tree), sources.files()};
+  LoadedScenario loaded{read_study(tree, sources, overrides),
+                        io::emit_yaml(tree, &Yaml::resolved_path), sources.freeze(tree),
+                        sources.files()};
   loaded.scenario.name = path.stem().string();
   loaded.inputs.model = model_folder.empty() ? "none" : model_folder.filename().string();
   loaded.inputs.model_notes = std::move(model_notes);

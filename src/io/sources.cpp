@@ -27,8 +27,12 @@ fs::path Sources::base_of(const Field& field) {
   return field.where().line == 0 ? fs::path() : fs::path(field.where().file).parent_path();
 }
 
-fs::path Sources::resolve(Bundle::Kind kind, const Field& field) const {
-  return bundle_->resolve(kind, field.text(), base_of(field), field.where(), field.name());
+fs::path Sources::resolve(Bundle::Kind kind, const Field& field) {
+  const Mention mention{base_of(field), field.text()};
+  fs::path& path = resolved_[{kind, mention}];
+  if (path.empty())
+    path = bundle_.resolve(kind, mention.second, mention.first, field.where(), field.name());
+  return path;
 }
 
 const std::string& Sources::text(const fs::path& path, std::size_t most_bytes) {
@@ -44,8 +48,9 @@ Yaml Sources::yaml(const fs::path& path) {
 }
 
 Table Sources::table(const Field& field, const std::vector<std::string>& expected_columns) {
-  const fs::path path = path_from(base_of(field), field.text());
-  if (!is_file(path)) {
+  fs::path& path = table_paths_[{base_of(field), field.text()}];
+  if (path.empty()) path = path_from(base_of(field), field.text());
+  if (!texts_.contains(path) && !is_file(path)) {
     field.fail(fmt::format(
         "names the table {}, but there is no file {}; mend the name (it is taken from the "
         "folder of the file that gives it), or restore the table",
@@ -60,7 +65,7 @@ Yaml Sources::policy(const Field& field) {
   const fs::path path = resolve(Bundle::Kind::policy, field);
   Yaml root = yaml(path);
   remember(field, path, "policies", policies_);
-  if (path == bundle_->find(Bundle::Kind::policy, field.text()))
+  if (path == bundle_.find(Bundle::Kind::policy, field.text()))
     field.node().resolved_path = field.text();
   return root;
 }
@@ -75,7 +80,9 @@ void Sources::remember(const Field& field, const fs::path& path, std::string_vie
     name = fmt::format("{}/{}-{}", folder, copy, path.filename().string());
   }
   if (namesake() == frozen.end()) frozen.push_back({name, content});
-  field.node().resolved_path = fs::weakly_canonical(fs::absolute(path)).string();
+  std::string& absolute = absolute_paths_[path];
+  if (absolute.empty()) absolute = fs::weakly_canonical(fs::absolute(path)).string();
+  field.node().resolved_path = absolute;
   field.node().frozen_path = name;
 }
 

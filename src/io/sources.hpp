@@ -20,15 +20,16 @@ bool is_file(const std::filesystem::path& path);
 std::filesystem::path path_from(const std::filesystem::path& base, std::string typed);
 
 // Opens the files that a scenario names, and keeps what it read, so that a result can hold
-// exactly the inputs that made it.
+// exactly the inputs that made it. No file is looked for or read twice, so a study is not changed
+// by what happens to its files while it runs.
 class Sources {
  public:
-  explicit Sources(const Bundle& bundle) : bundle_(&bundle) {}
+  explicit Sources(Bundle bundle) : bundle_(std::move(bundle)) {}
 
   // The folder from which a path in this field is taken.
   static std::filesystem::path base_of(const Field& field);
 
-  std::filesystem::path resolve(Bundle::Kind kind, const Field& field) const;
+  std::filesystem::path resolve(Bundle::Kind kind, const Field& field);
   const std::string& text(const std::filesystem::path& path, std::size_t most_bytes);
   Yaml yaml(const std::filesystem::path& path);
 
@@ -43,7 +44,13 @@ class Sources {
   void remember(const Field& field, const std::filesystem::path& path, std::string_view folder,
                 std::vector<InputFile>& frozen);
 
-  const Bundle* bundle_;
+  // A name as it was typed, with the folder that it is taken from.
+  using Mention = std::pair<std::filesystem::path, std::string>;
+
+  Bundle bundle_;
+  std::map<std::pair<Bundle::Kind, Mention>, std::filesystem::path> resolved_;
+  std::map<Mention, std::filesystem::path> table_paths_;
+  std::map<std::filesystem::path, std::string> absolute_paths_;
   std::map<std::filesystem::path, std::string> texts_;
   std::vector<InputFile> policies_;
   std::vector<InputFile> tables_;

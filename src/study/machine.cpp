@@ -58,7 +58,7 @@ std::size_t choose_threads(const Scenario& scenario, std::size_t asked) {
                     "arrival rates, list fewer policies, or leave out 'record: events'",
                     in_quotes(scenario.name), needed / 1e9, usable / 1e9));
   }
-  const std::size_t wanted = std::min(asked == 0 ? usable_cores() : asked, scenario.replicates);
+  const std::size_t wanted = asked == 0 ? usable_cores() : asked;
   return static_cast<std::size_t>(std::min(static_cast<double>(wanted), usable / needed));
 }
 

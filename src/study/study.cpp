@@ -1,24 +1,17 @@
 #include "ktm/study/study.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <stdexcept>
 #include <utility>
 
-#include "engine/engine.hpp"
-#include "study/machine.hpp"
-#include "study/ordered_pool.hpp"
+#include "study/points.hpp"
+#include "study/runner.hpp"
+#include "study/stopping.hpp"
 
 namespace ktm {
+namespace {
 
-Study::Study(Scenario scenario) : engine_(std::make_shared<Engine>(std::move(scenario))) {}
-
-const Scenario& Study::scenario() const { return engine_->scenario(); }
-
-const Layout& Study::layout() const { return engine_->layout(); }
-
-void Study::try_policies() const {
-  Scenario trial = scenario();
+void try_on_a_small_list(Scenario trial) {
   if (trial.warmup) trial.policies.push_back(trial.warmup->policy);
   trial.warmup.reset();
   trial.months = std::min<std::size_t>(trial.months, 12);
@@ -32,51 +25,62 @@ void Study::try_policies() const {
   Engine(std::move(trial)).run(0, choose_simd(), [](Period) {});
 }
 
-void Study::run(const RunOptions& options,
-                const std::function<void(const Replicate&)>& save) const {
-  const Scenario& plan = scenario();
-  const Simd simd = choose_simd(options.simd);
-  const auto total_months =
-      static_cast<double>(plan.replicates * plan.policies.size() * plan.months);
-  std::atomic<std::size_t> months_done = 0;
+}  // namespace
 
-  const auto work = [&](std::size_t replicate, const std::stop_token& stop) {
-    // Counted in batches, so that the threads do not fight over one cache line.
-    constexpr std::size_t batch = 12;
-    std::size_t uncounted = 0;
-    Replicate result = engine_->run(replicate, simd, [&](Period period) {
-      if (stop.stop_requested()) throw std::runtime_error("the study was stopped");
-      if (period == Period::study && ++uncounted == batch)
-        months_done += std::exchange(uncounted, 0);
-    });
-    months_done += uncounted;
-    return result;
-  };
-  OrderedPool<Replicate> pool(plan.replicates, choose_threads(plan, options.threads), work);
-  while (!pool.finished()) {
-    if (const auto replicate = pool.take(std::chrono::milliseconds(100))) save(*replicate);
-    if (options.progress) options.progress(static_cast<double>(months_done) / total_months);
+Study::Study(Scenario scenario) : points_(std::make_shared<Points>(std::move(scenario))) {
+  // A monitor checks the names in its rule.
+  if (const Scenario& plan = points_->scenario(); plan.stop)
+    static_cast<void>(StoppingMonitor(*plan.stop, plan, layout()));
+}
+
+const Scenario& Study::scenario() const { return points_->scenario(); }
+
+const Layout& Study::layout() const { return points_->layout(); }
+
+const Labels& Study::labels() const { return points_->labels(); }
+
+void Study::try_policies() const {
+  for (std::size_t point = 0; point < points_->size(); ++point) {
+    const auto engine = points_->engine(point);
+    at_point(scenario().sweep, point, [&] { try_on_a_small_list(engine->scenario()); });
   }
 }
 
+Outcome Study::run(const RunOptions& options,
+                   const std::function<void(const Replicate&)>& save) const {
+  return run_units(*points_, {}, options, nullptr, save);
+}
+
 Results Study::run(const RunOptions& options) const {
-  Results results{layout(), {""}, {}, scenario().replicates};
+  Results results{layout(), scenario().sweep.labels};
   for (const Policy& policy : scenario().policies) results.policies.push_back(policy.name);
-  auto values = std::make_shared<std::vector<std::vector<double>>>();
-  for (const Metric& metric : layout().metrics) {
-    values->emplace_back(results.policies.size() * results.replicates * layout().width(metric));
-  }
-  run(options, [&](const Replicate& replicate) {
+  // By metric, then point and policy, then replicate and group.
+  using Samples = std::vector<std::vector<double>>;
+  auto values = std::make_shared<std::vector<Samples>>(
+      layout().metrics.size(), Samples(results.points.size() * results.policies.size()));
+  const auto keep = [&](const Replicate& replicate) {
     for (std::size_t policy = 0; policy < replicate.runs.size(); ++policy) {
-      const std::size_t row = policy * results.replicates + replicate.index;
       for (std::size_t metric = 0; metric < values->size(); ++metric) {
         const std::vector<double>& part = replicate.runs[policy].metrics[metric];
-        std::ranges::copy(part, &(*values)[metric][row * part.size()]);
+        auto& row = (*values)[metric][replicate.point * replicate.runs.size() + policy];
+        row.insert(row.end(), part.begin(), part.end());
       }
     }
-  });
-  results.load = [values](std::size_t metric) { return values->at(metric); };
+  };
+  results.replicates = run(options, keep).replicates;
+  results.load = [values](std::size_t metric) {
+    std::vector<double> all;
+    for (const auto& row : values->at(metric)) all.insert(all.end(), row.begin(), row.end());
+    return all;
+  };
   return results;
+}
+
+Outcome Study::complete(const RunOptions& options, Checkpoint& checkpoint, Shard shard) const {
+  if (shard.index >= shard.count || (shard.count > 1 && scenario().stop)) {
+    throw std::invalid_argument("no such shard, or a shard of a study with a stopping rule");
+  }
+  return run_units(*points_, shard, options, &checkpoint, {});
 }
 
 }  // namespace ktm

@@ -26,7 +26,7 @@ class ResultWriter {
   ResultWriter& operator=(ResultWriter&&) = delete;
   ~ResultWriter();
 
-  // In the order of their indexes.
+  // By point, then index.
   void add(const Replicate& replicate);
   void finish();
 
@@ -39,6 +39,7 @@ class ResultWriter {
 struct ResultFile {
   std::map<std::string, std::string> attributes;  // of the root, such as "seed"
   Results results;                                // keeps the file open
+  SweepDesign sweep;
 };
 
 // Both throw UserError for a file that is missing, foreign, damaged or of a newer format.

@@ -1,0 +1,78 @@
+#include "io/result_header.hpp"
+
+#include <H5public.h>
+#include <fmt/format.h>
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <boost/version.hpp>
+
+#include "ktm/core/version.hpp"
+
+namespace ktm::io {
+namespace {
+
+std::string library_versions() {
+  return fmt::format("Boost {}.{}.{}; HDF5 {}.{}.{}; Highway {}.{}.{}; compiler {}",
+                     BOOST_VERSION / 100000, BOOST_VERSION / 100 % 1000, BOOST_VERSION % 100,
+                     H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE, HWY_MAJOR, HWY_MINOR, HWY_PATCH,
+                     __VERSION__);
+}
+
+template <typename Record>
+StoredTable table_of(const char* name, const std::vector<EventColumn<Record>>& columns) {
+  StoredTable table{name};
+  for (const auto& column : columns) {
+    table.columns.push_back(
+        {column.quantity, column.type == EventColumn<Record>::Type::real, column.labels});
+  }
+  return table;
+}
+
+template <typename Record>
+Columns values_of(const std::vector<Record>& records,
+                  const std::vector<EventColumn<Record>>& columns) {
+  Columns values(columns.size(), std::vector<double>(records.size()));
+  for (std::size_t i = 0; i < columns.size(); ++i)
+    std::ranges::transform(records, values[i].begin(), std::cref(columns[i].value));
+  return values;
+}
+
+}  // namespace
+
+ResultHeader make_header(const Scenario& scenario, const Layout& layout, const Labels& labels,
+                         const FrozenInputs& inputs) {
+  ResultHeader header{std::string(version()),
+                      library_versions(),
+                      scenario.name,
+                      scenario.seed,
+                      inputs,
+                      layout,
+                      static_cast<const SweepDesign&>(scenario.sweep)};
+  for (const Policy& policy : scenario.policies) header.policies.push_back(policy.name);
+  header.replicates = scenario.replicates;
+  if (scenario.record_events) {
+    header.events = {table_of("patients", patient_columns(labels)),
+                     table_of("donors", donor_columns(labels)),
+                     table_of("transplants", transplant_columns())};
+  }
+  return header;
+}
+
+UnitPacker::UnitPacker(const ResultHeader& header)
+    : months_(header.layout.months), with_events_(!header.events.empty()) {}
+
+StoredUnit UnitPacker::operator()(const Replicate& replicate) const {
+  StoredUnit stored{{replicate.point, replicate.index}, replicate.warmup_years};
+  for (const Run& run : replicate.runs) {
+    StoredRun& packed = stored.runs.emplace_back(StoredRun{run.metrics, run.series});
+    for (auto& series : packed.series) series.resize(months_ + 1, after_the_end);
+    if (!with_events_) continue;
+    packed.events.push_back(values_of(run.events.patients, patients_));
+    packed.events.push_back(values_of(run.events.donors, donors_));
+    packed.events.push_back(values_of(run.events.transplants, transplants_));
+  }
+  return stored;
+}
+
+}  // namespace ktm::io

@@ -1,0 +1,55 @@
+#include "study/points.hpp"
+
+#include <algorithm>
+
+namespace ktm {
+
+Points::Points(Scenario scenario)
+    : scenario_(std::move(scenario)), first_(make_engine(0)), layout_(first_->layout()) {
+  layout_.months = std::max(layout_.months, scenario_.sweep.most_months);
+}
+
+std::shared_ptr<const Engine> Points::engine(std::size_t point) const {
+  if (point == 0) return first_;
+  Kept& kept = kept_[point % kept_.size()];
+  if (const std::lock_guard lock(mutex_); kept.point == point) return kept.engine;
+  // Outside the lock, or a sweep of few replicates would keep its threads waiting.
+  std::shared_ptr<const Engine> made = make_engine(point);
+  at_point(scenario_.sweep, point, [&] { require_same_shape(*made); });
+  const std::lock_guard lock(mutex_);
+  kept = {point, made};
+  return made;
+}
+
+std::shared_ptr<const Engine> Points::make_engine(std::size_t point) const {
+  const Sweep& sweep = scenario_.sweep;
+  if (!sweep.scenario_at) return std::make_shared<Engine>(scenario_);
+  return at_point(sweep, point, [&] {
+    Scenario varied = sweep.scenario_at(point);
+    varied.name = scenario_.name;
+    varied.seed = scenario_.seed;
+    varied.record_events = scenario_.record_events;
+    return std::make_shared<Engine>(std::move(varied));
+  });
+}
+
+void Points::require_same_shape(const Engine& other) const {
+  const auto require = [this](bool same, std::string_view what) {
+    if (same) return;
+    throw UserError(fmt::format(
+        "the sweep changes the {} from those of {}, and one result file holds one set; run these "
+        "as separate studies",
+        what, in_quotes(scenario_.sweep.labels.front())));
+  };
+  const auto same_names = [](const auto& these, const auto& those) {
+    return std::ranges::equal(these, those,
+                              [](const auto& a, const auto& b) { return a.name == b.name; });
+  };
+  require(other.layout().groups == layout_.groups, "groups");
+  require(same_names(other.layout().metrics, layout_.metrics), "metrics");
+  require(same_names(other.scenario().policies, scenario_.policies), "policies");
+  require(!scenario_.record_events || other.scenario().model.labels.antigens == labels().antigens,
+          "antigens of the events");
+}
+
+}  // namespace ktm
