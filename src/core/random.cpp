@@ -3,6 +3,7 @@
 #include <Random123/philox.h>
 
 #include <algorithm>
+#include <bit>
 #include <boost/random/exponential_distribution.hpp>
 #include <boost/random/normal_distribution.hpp>
 #include <numeric>
@@ -13,7 +14,8 @@ namespace ktm {
 void Draws::refill() {
   const auto block = r123::Philox4x64{}({{counter_[0], counter_[1], counter_[2], counter_[3]}},
                                         {{key_[0], key_[1]}});
-  std::copy(block.begin(), block.end(), block_.begin());
+  static_assert(std::endian::native == std::endian::little);
+  block_ = std::bit_cast<decltype(block_)>(block);
   ++counter_[0];
   used_ = 0;
 }

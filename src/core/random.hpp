@@ -28,7 +28,7 @@ enum class Purpose : std::uint8_t {
 // It is a uniform random bit generator, so Boost's distributions can draw from it.
 class Draws {
  public:
-  using result_type = std::uint64_t;
+  using result_type = std::uint32_t;
 
   Draws(std::array<std::uint64_t, 2> key, std::array<std::uint64_t, 4> counter)
       : key_(key), counter_(counter) {}
@@ -40,10 +40,9 @@ class Draws {
     return block_[used_++];
   }
 
-  // On [0, 1). Always takes one number, so what is drawn after it stays aligned between worlds.
-  double uniform() {
-    return static_cast<double>(static_cast<std::int64_t>((*this)() >> 11U)) * 0x1p-53;
-  }
+  // On (0, 1), in steps of 2^-32. It always takes one number, so what is drawn after it stays
+  // aligned between worlds.
+  double uniform() { return ((*this)() + 0.5) * 0x1p-32; }
   bool chance(double probability) { return uniform() < probability; }
   double exponential();
   double normal();
@@ -53,7 +52,7 @@ class Draws {
 
   std::array<std::uint64_t, 2> key_;
   std::array<std::uint64_t, 4> counter_;
-  std::array<std::uint64_t, 4> block_{};
+  std::array<result_type, 8> block_{};
   std::size_t used_ = block_.size();
 };
 

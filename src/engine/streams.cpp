@@ -1,13 +1,9 @@
 #include "engine/streams.hpp"
 
-#include <cstdlib>
-
 namespace ktm {
 namespace {
 
 using Origin = DonorRecord::Origin;
-
-constexpr PersonId ids_per_origin = 1'000'000'000;
 
 // The initial list has the first negative ids.
 IdSequence candidate_ids(const Model& model, Period period) {
@@ -20,10 +16,6 @@ IdSequence candidate_ids(const Model& model, Period period) {
 IdSequence donor_ids(Origin origin, Period period) {
   const PersonId step = period == Period::study ? 1 : -1;
   return {step * (static_cast<PersonId>(origin) * ids_per_origin + 1), step};
-}
-
-Origin origin_of(const Donor& donor) {
-  return static_cast<Origin>(std::abs(donor.id) / ids_per_origin);
 }
 
 Streams::Streams(const Model& model, const Population& population, const Random& random,

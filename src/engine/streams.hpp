@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstdlib>
 #include <span>
 #include <vector>
 
@@ -14,8 +15,11 @@ namespace ktm {
 enum class Period : std::uint8_t { warmup, study };
 
 // Donors of each origin have a range of ids to themselves.
+inline constexpr PersonId ids_per_origin = 1'000'000'000;
 IdSequence donor_ids(DonorRecord::Origin origin, Period period);
-DonorRecord::Origin origin_of(const Donor& donor);
+inline DonorRecord::Origin origin_of(const Donor& donor) {
+  return static_cast<DonorRecord::Origin>(std::abs(donor.id) / ids_per_origin);
+}
 
 // People who have yet to arrive, in order.
 struct Arrivals {

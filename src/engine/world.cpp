@@ -44,12 +44,15 @@ void World::run_month(Arrivals& arrivals) {
   const auto month_end = static_cast<double>(++months_run_);
   calendar_.open_next_month();
   auto& donors = arrivals.donors;
-  if (environment_.clock == Clock::monthly) advance_to(month_end, arrivals.candidates);
+  const bool exact = environment_.clock == Clock::exact;
+  if (!exact) advance_to(month_end, arrivals.candidates);
   for (; !donors.empty() && donors.front().arrived_month < month_end; donors = donors.subspan(1)) {
-    const double now =
-        environment_.clock == Clock::monthly ? month_end : donors.front().arrived_month;
-    advance_to(now, arrivals.candidates);
-    allocate(donors.front(), now);
+    const Donor& donor = donors.front();
+    if (exact) advance_to(donor.arrived_month, arrivals.candidates);
+    // Nearly all national donors end here.
+    if (origin_of(donor) == DonorRecord::Origin::shared && !list_.may_have_zero_mismatch(donor))
+      continue;
+    allocate(donor, exact ? donor.arrived_month : month_end);
   }
   advance_to(month_end, arrivals.candidates);
   while (const auto donor = allocator_.collect_payback(month_end)) allocate(*donor, month_end);

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <limits>
 
 #include "expr/syntax.hpp"
 
@@ -27,19 +26,20 @@ expr::Names policy_names(const Policy& policy, const Model& model, expr::Graph& 
 
 CompiledPolicy::CompiledPolicy(Policy policy, const Model& model) : source(std::move(policy)) {
   const expr::Names names = policy_names(source, model, graph);
-  for (const Tier& tier : source.tiers) {
-    conditions.push_back(tier.when ? expr::compile_condition(*tier.when, names, graph)
-                                   : graph.constant(1));
+  waiting_rank = names.at("candidate.waiting_rank").node;
+  for (const auto& [name, when] : source.tiers) {
+    conditions.push_back(when ? expr::compile_condition(*when, names, graph) : graph.constant(1));
   }
-  precedence = graph.constant(conditions.empty() ? 0 : std::numeric_limits<double>::infinity());
-  for (std::size_t tier = conditions.size(); tier-- > 0;) {
-    precedence =
-        graph.select(conditions[tier], graph.constant(static_cast<double>(tier)), precedence);
+  tier = graph.constant(conditions.empty() ? 0 : no_offer);
+  for (std::size_t i = conditions.size(); i-- > 0;) {
+    tier = graph.select(conditions[i], graph.constant(static_cast<double>(i)), tier);
   }
-  if (model.sharing) {
+  precedence = tier;
+  zero_mismatches_first = model.sharing.has_value();
+  if (zero_mismatches_first) {
     const NodeId behind = graph.constant(static_cast<double>(tier_count()));
     const NodeId offset = graph.select(names.at("mismatches.abdr").node, behind, graph.constant(0));
-    precedence = graph.call(Op::add, precedence, offset);
+    precedence = graph.call(Op::add, tier, offset);
   }
 
   points = graph.constant(0);

@@ -9,6 +9,9 @@
 
 namespace ktm {
 
+// A precedence of this or more gets no offer.
+inline constexpr double no_offer = 1e9;
+
 // A policy's expressions, checked against a model and compiled once. Threads share it.
 struct CompiledPolicy {
   // Throws UserError. Under zero-mismatch sharing, those candidates come before every tier.
@@ -21,9 +24,14 @@ struct CompiledPolicy {
   std::vector<expr::NodeId> conditions;  // of each tier
   std::vector<expr::NodeId> terms;       // of the points
 
-  // Lower comes first, and infinity gets no offer. The tier is this modulo tier_count().
+  // The index of the first tier that fits, or no_offer.
+  expr::NodeId tier = 0;
+  bool zero_mismatches_first = false;
+
+  // Lower comes first: the tier, plus tier_count() for those behind the zero mismatches.
   expr::NodeId precedence = 0;
   expr::NodeId points = 0;
+  expr::NodeId waiting_rank = 0;
 
   // The parts that depend on the candidate alone, which the list keeps as columns.
   std::vector<expr::NodeId> stored;

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
+#include "policy/pruner.hpp"
 #include "policy/scorer.hpp"
 
 namespace ktm {
@@ -25,7 +27,11 @@ struct Match {
 // when the caller asks past them.
 class MatchRun {
  public:
-  MatchRun(const Waitlist& list, const Simd& simd);
+  // A shorter queue is scored in full, which costs less than keeping bounds on it.
+  static constexpr std::size_t usual_shortest_pruned = 1024;
+
+  MatchRun(const Waitlist& list, const Simd& simd,
+           std::size_t shortest_pruned = usual_shortest_pruned);
 
   // The list must not change between this and the last call of `at`.
   void start(const MatchRequest& request);
@@ -36,7 +42,11 @@ class MatchRun {
 
  private:
   void select();
-  void scan(const Queue& queue);
+  void scan(std::size_t blood_type);
+  void add_head(const Queue& queue);
+  void scan_pruned(const Queue& queue, std::size_t word, std::size_t end_word);
+  void consider_slots(const Queue& queue);
+  void consider_range(const Queue& queue, std::size_t first, std::size_t end);
   void consider(const Queue& queue, const Rows& rows);
   void keep(const Match& match);
   Score bar() const;
@@ -44,6 +54,9 @@ class MatchRun {
   const Waitlist* list_;
   ScanKernels kernels_;
   Scorer scorer_;
+  std::unique_ptr<const PolicyBounds> bounds_;
+  Pruner pruner_;
+  std::size_t shortest_pruned_;
   MatchRequest request_;
   std::vector<Match> best_;  // a heap with the worst on top during select, and in rank order after
   std::vector<Slot> slots_;

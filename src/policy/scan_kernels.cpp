@@ -2,7 +2,6 @@
 #include "policy/scan_kernels.hpp"
 
 #include <bit>
-#include <cstring>
 #include <limits>
 
 #undef HWY_TARGET_INCLUDE
@@ -80,6 +79,79 @@ void find_zero_mismatches(const Queue& queue, const Hla& donor, std::vector<Slot
   }
 }
 
+HWY_INLINE hn::Vec<Bytes> look_up(const LevelTest::Table& table, hn::Vec<Bytes> index) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::Set(Bytes{}, table[hn::GetLane(index)]);
+#else
+  return hn::TableLookupBytes(hn::LoadDup128(Bytes{}, table.data()), index);
+#endif
+}
+
+HWY_INLINE hn::Mask<Bytes> reaches(hn::Vec<Bytes> level, hn::Vec<Bytes> floor,
+                                   hn::Vec<Bytes> surcharge) {
+  return hn::Eq(hn::SaturatedSub(hn::SaturatedAdd(floor, surcharge), level), hn::Zero(Bytes{}));
+}
+
+// The bits of one vector of slots that pass.
+template <bool reads_antigens>
+HWY_INLINE std::uint64_t passing_slots(const AntigenColumns& antigens, const std::uint8_t* levels,
+                                       const std::uint8_t* cells, const LevelTest& test,
+                                       std::size_t slot) {
+  const Bytes tag;
+  const auto level = hn::LoadU(tag, levels + slot);
+  const auto surcharge = look_up(test.by_cell, hn::LoadU(tag, cells + slot));
+  if constexpr (!reads_antigens)
+    return bits_of(tag, reaches(level, hn::Set(tag, test.at_best_a[0]), surcharge));
+
+  const auto b_dr = hn::Add(antigens.weigh(1, slot, mismatch_class_weights[1]),
+                            antigens.weigh(2, slot, mismatch_class_weights[2]));
+  if (HWY_LIKELY(hn::AllFalse(tag, reaches(level, look_up(test.at_best_a, b_dr), surcharge))))
+    return 0;
+  const auto a = antigens.weigh(0, slot, 1);
+  auto floor = look_up(test.by_class[0], b_dr);
+  floor = hn::IfThenElse(hn::Eq(a, hn::Set(tag, 1)), look_up(test.by_class[1], b_dr), floor);
+  floor = hn::IfThenElse(hn::Eq(a, hn::Set(tag, 2)), look_up(test.by_class[2], b_dr), floor);
+  return bits_of(tag, reaches(level, floor, surcharge));
+}
+
+template <bool reads_antigens>
+std::size_t find_passing_word(const Queue& queue, const LevelColumns& columns, const Hla& donor,
+                              const LevelTest& test, std::size_t word, std::size_t end_word,
+                              std::uint64_t& passed) {
+  const AntigenColumns antigens(queue, donor);
+  const std::uint8_t* const levels = columns.levels.data();
+  const std::uint8_t* const cells = columns.cells.data();
+  for (; word < end_word; ++word) {
+    std::uint64_t bits = 0;
+    for (std::size_t i = 0; i < slots_per_word; i += hn::Lanes(Bytes{})) {
+      bits |=
+          passing_slots<reads_antigens>(antigens, levels, cells, test, word * slots_per_word + i)
+          << i;
+    }
+    if (HWY_LIKELY(bits == 0) || (bits & queue.occupied[word]) == 0) continue;
+    passed = bits & queue.occupied[word];
+    break;
+  }
+  return word;
+}
+
+std::size_t next_passing_word(const Queue& queue, const LevelColumns& columns, const Hla& donor,
+                              const LevelTest& test, std::size_t word, std::size_t end_word,
+                              std::uint64_t& passed) {
+  const auto find = test.reads_antigens ? find_passing_word<true> : find_passing_word<false>;
+  return find(queue, columns, donor, test, word, end_word, passed);
+}
+
+// Here because only the vector targets may count bits in one instruction.
+void count_occupied(const Queue& queue, std::vector<std::uint32_t>& before) {
+  before.resize(queue.occupied.size());
+  std::uint32_t sum = 0;
+  for (std::size_t word = 0; word < before.size(); ++word) {
+    before[word] = sum;
+    sum += static_cast<std::uint32_t>(hwy::PopCount(queue.occupied[word]));
+  }
+}
+
 std::size_t next_contender(expr::Operand precedence, expr::Operand points, Score bar,
                            std::size_t row, std::size_t rows) {
   const Doubles tag;
@@ -92,7 +164,8 @@ std::size_t next_contender(expr::Operand precedence, expr::Operand points, Score
     const auto sum = hn::LoadU(tag, points.data + (first & points.mask));
     const auto below = hn::Or(hn::Gt(tier, bar_precedence),
                               hn::And(hn::Eq(tier, bar_precedence), hn::Lt(sum, bar_points)));
-    const auto out = hn::Or(hn::Eq(tier, infinity), hn::And(below, hn::Lt(hn::Abs(sum), infinity)));
+    const auto out = hn::Or(hn::Ge(tier, hn::Set(tag, no_offer)),
+                            hn::And(below, hn::Lt(hn::Abs(sum), infinity)));
     if (HWY_LIKELY(hn::AllTrue(tag, out))) continue;
     const std::uint64_t found = bits_of(tag, hn::Not(out)) >> passed;
     if (found != 0) return std::min<std::size_t>(rows, first + passed + std::countr_zero(found));
@@ -102,7 +175,9 @@ std::size_t next_contender(expr::Operand precedence, expr::Operand points, Score
 
 }  // namespace
 
-ScanKernels kernels() { return {classify, find_zero_mismatches, next_contender}; }
+ScanKernels kernels() {
+  return {classify, find_zero_mismatches, next_passing_word, count_occupied, next_contender};
+}
 
 }  // namespace ktm::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

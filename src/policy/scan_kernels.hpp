@@ -14,10 +14,48 @@ namespace ktm {
 inline constexpr std::size_t mismatch_class_count = 27;
 inline constexpr std::array<std::uint8_t, locus_count> mismatch_class_weights{9, 3, 1};
 
+constexpr std::uint8_t mismatch_class(const Hla& donor, const Hla& candidate) {
+  int result = 0;
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    result += mismatch_class_weights[locus] * mismatches(donor, candidate, locus);
+  }
+  return static_cast<std::uint8_t>(result);
+}
+
+// By locus, then class.
+inline constexpr auto mismatches_by_class = [] {
+  std::array<std::array<double, mismatch_class_count>, locus_count> table{};
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    for (std::size_t i = 0; i < mismatch_class_count; ++i) {
+      const std::size_t count = i / mismatch_class_weights[locus] % 3;
+      table[locus][i] = static_cast<double>(count);
+    }
+  }
+  return table;
+}();
+
 // Where a candidate stands in a match run, before ties are broken.
 struct Score {
   double precedence = 0;
   double points = 0;
+};
+
+// What a candidate's level must reach for the candidate to be worth scoring: a floor for the
+// mismatch class plus a surcharge for the candidate's cell. See Pruner.
+struct LevelTest {
+  static constexpr std::size_t entries = 16;  // what one shuffle of bytes can look up
+  using Table = std::array<std::uint8_t, entries>;
+
+  alignas(entries) std::array<Table, 3> by_class{};  // by a, then 3b + dr
+  alignas(entries) Table at_best_a{};                // by 3b + dr
+  alignas(entries) Table by_cell{};
+  bool reads_antigens = true;  // if not, at_best_a[0] serves everybody
+};
+
+// A byte for each slot, padded to whole words of slots.
+struct LevelColumns {
+  std::vector<std::uint8_t> levels;
+  std::vector<std::uint8_t> cells;
 };
 
 // The loops over a queue's columns, for one set of vector instructions.
@@ -28,6 +66,15 @@ struct ScanKernels {
 
   // Appends the occupied slots that have no mismatch.
   void (*find_zero_mismatches)(const Queue& queue, const Hla& donor, std::vector<Slot>& slots);
+
+  // The first word of slots from `word` on in which an occupied slot passes, or else `end_word`.
+  // Sets `passed` to those slots' bits.
+  std::size_t (*next_passing_word)(const Queue& queue, const LevelColumns& columns,
+                                   const Hla& donor, const LevelTest& test, std::size_t word,
+                                   std::size_t end_word, std::uint64_t& passed);
+
+  // For each word of slots, how many slots before it are occupied.
+  void (*count_occupied)(const Queue& queue, std::vector<std::uint32_t>& before);
 
   // The first row from `row` on whose score is not below the bar, or is no number; else `rows`.
   std::size_t (*next_contender)(expr::Operand precedence, expr::Operand points, Score bar,

@@ -16,14 +16,6 @@ std::vector<NodeId> tabulated_among(std::span<const NodeId> nodes, const expr::G
   return result;
 }
 
-std::uint8_t mismatch_class(const Hla& donor, const Hla& candidate) {
-  int result = 0;
-  for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    result += mismatch_class_weights[locus] * mismatches(donor, candidate, locus);
-  }
-  return static_cast<std::uint8_t>(result);
-}
-
 }  // namespace
 
 Scorer::Scorer(const CompiledPolicy& policy, const Simd& simd)
@@ -39,13 +31,8 @@ Scorer::Scorer(const CompiledPolicy& policy, const Simd& simd)
     if (policy.graph[id].dependencies == depends::position) position_ = id;
   }
   for (const NodeId id : tables_.supplied()) {
-    const std::size_t weight =
-        mismatch_class_weights[policy.graph[id].index - Inputs::mismatches_a];
-    double* const column = tables_.buffer(id);
-    for (std::size_t row = 0; row < mismatch_class_count; ++row) {
-      const std::size_t at_locus = row / weight % 3;
-      column[row] = static_cast<double>(at_locus);
-    }
+    const std::size_t locus = policy.graph[id].index - Inputs::mismatches_a;
+    std::ranges::copy(mismatches_by_class[locus], tables_.buffer(id));
   }
 }
 
@@ -61,13 +48,7 @@ void Scorer::set_queue(const Queue& queue) {
   queue_ = &queue;
   inputs_[Inputs::list_size] = static_cast<double>(queue.size);
   pairs_.set_inputs(inputs_.values());
-  if (!position_) return;
-  occupied_before_.resize(queue.occupied.size());
-  std::uint32_t sum = 0;
-  for (std::size_t word = 0; word < queue.occupied.size(); ++word) {
-    occupied_before_[word] = sum;
-    sum += std::popcount(queue.occupied[word]);
-  }
+  if (position_) kernels_.count_occupied(queue, occupied_before_);
 }
 
 void Scorer::score(const Rows& rows) {

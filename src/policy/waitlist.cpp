@@ -23,6 +23,7 @@ Waitlist::Waitlist(const CompiledPolicy& policy)
       stored_schedule_(policy.graph.schedule(policy.stored)),
       scratch_(policy.graph.size()) {
   for (Queue& queue : queues_) queue.stored.resize(policy.stored.size());
+  if (policy.zero_mismatches_first) filter_.emplace();
 }
 
 void Waitlist::add(Handle handle, const Candidate& candidate) {
@@ -47,6 +48,7 @@ void Waitlist::add(Handle handle, const Candidate& candidate) {
 
   if (handle >= places_.size()) places_.resize(handle + 1);
   places_[handle] = {static_cast<Slot>(slot), candidate.blood_type};
+  if (filter_) filter_->add(candidate);
   ++queue.size;
   ++size_;
 }
@@ -55,13 +57,15 @@ void Waitlist::remove(Handle handle) {
   const auto [slot, blood_type] = places_[handle];
   Queue& queue = queues_[static_cast<std::size_t>(blood_type)];
   queue.occupied[slot / slots_per_word] &= ~bit_of(slot);
+  if (filter_) filter_->remove(queue.candidates[slot]);
   --queue.size;
   --size_;
   // Gaps cost every scan a little, and closing them costs one pass: an eighth balances the two.
-  if (queue.slots() - queue.size > queue.size / 8 + 8) close_gaps(queue);
+  if (queue.slots() - queue.size > queue.size / 8 + slots_per_word / 2) close_gaps(queue);
 }
 
 void Waitlist::close_gaps(Queue& queue) {
+  ++queue.renumberings;
   std::vector<Slot> kept;
   kept.reserve(queue.size);
   for (Slot slot = 0; slot < queue.slots(); ++slot) {

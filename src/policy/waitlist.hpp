@@ -2,9 +2,11 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "policy/compiled_policy.hpp"
+#include "policy/zero_mismatch_filter.hpp"
 
 namespace ktm {
 
@@ -24,6 +26,7 @@ struct Queue {
   }
 
   std::size_t size = 0;
+  std::size_t renumberings = 0;  // how often the gaps have been closed
   std::vector<Candidate> candidates;
   std::vector<Handle> handles;
 
@@ -37,13 +40,18 @@ class Waitlist {
  public:
   explicit Waitlist(const CompiledPolicy& policy);
 
-  // Candidates come in the order of their listing.
+  // Candidates come in the order of their listing, and of their ids where that ties.
   void add(Handle handle, const Candidate& candidate);
   void remove(Handle handle);
 
   std::size_t size() const { return size_; }
   const Queue& queue(std::size_t blood_type) const { return queues_[blood_type]; }
   const CompiledPolicy& policy() const { return *policy_; }
+
+  // False only if nobody of the donor's blood type is a zero mismatch.
+  bool may_have_zero_mismatch(const Donor& donor) const {
+    return !filter_ || filter_->may_match(donor);
+  }
 
  private:
   struct Place {
@@ -59,6 +67,7 @@ class Waitlist {
   std::array<Queue, blood_type_count> queues_;
   std::vector<Place> places_;  // by handle
   std::size_t size_ = 0;
+  std::optional<ZeroMismatchFilter> filter_;  // under sharing, when most donors are national
 };
 
 }  // namespace ktm

@@ -10,10 +10,12 @@ namespace {
 
 // Older people are too few for a group of their own (Zenios 1996, table 7.2, also ends here).
 constexpr int open_decade = 8;
-constexpr double years_per_decade = 10;
+constexpr double months_per_decade = 10 * months_per_year;
 
-int decade_of(double age) {
-  return std::min(static_cast<int>(age / years_per_decade), open_decade);
+// Someone who arrives at exactly 50 must not be 49.999 by rounding.
+int decade_of(double age_months) {
+  constexpr double rounding = 1e-9;
+  return std::min(static_cast<int>(age_months * (1 / months_per_decade) + rounding), open_decade);
 }
 
 }  // namespace
@@ -21,7 +23,7 @@ int decade_of(double age) {
 std::string Group::label() const { return by == "all" ? by : by + "=" + level; }
 
 Grouping::Grouping(const Labels& labels, double youngest_age)
-    : first_decade_(decade_of(youngest_age)) {
+    : first_decade_(decade_of(youngest_age * months_per_year)) {
   const auto add = [this](Dimension dimension, const char* name,
                           const std::vector<std::string>& levels) {
     first_[dimension] = groups_.size();
@@ -46,7 +48,7 @@ std::size_t Grouping::dimension_of(std::size_t group) const {
 }
 
 Grouping::Membership Grouping::of(const Candidate& candidate, double month) const {
-  const int decade = std::max(decade_of(age_at(candidate, month)), first_decade_);
+  const int decade = std::max(decade_of(month - candidate.born_month), first_decade_);
   return {index(all, 0),
           index(blood_type, static_cast<std::size_t>(candidate.blood_type)),
           index(sex, candidate.sex),
@@ -63,7 +65,7 @@ std::array<std::uint8_t, Grouping::donor_dimensions> Grouping::of(const Donor& d
 double Grouping::leaves_age_group(const Candidate& candidate, std::size_t group) const {
   const int decade = first_decade_ + static_cast<int>(group - first_[age]);
   if (decade == open_decade) return std::numeric_limits<double>::infinity();
-  return candidate.born_month + (decade + 1) * years_per_decade * months_per_year;
+  return candidate.born_month + (decade + 1) * months_per_decade;
 }
 
 }  // namespace ktm

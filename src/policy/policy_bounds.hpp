@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "expr/bounds.hpp"
+#include "policy/compiled_policy.hpp"
+
+namespace ktm {
+
+// What the compiler can see about a policy that lets a match run skip candidates.
+//
+// The points are split into a sum: the candidate's own part, which no donor affects, and the rest.
+// The rest and the tiers see the candidate only through a few `features`, such as age.
+struct PolicyBounds {
+  explicit PolicyBounds(const CompiledPolicy& policy);
+
+  // Inputs beyond those of Inputs. The own part's bounds hold from `month` to `last_month`.
+  static constexpr std::uint32_t last_month = Inputs::count;
+  static constexpr std::uint32_t feature_input(std::size_t feature, bool high) {
+    return static_cast<std::uint32_t>(last_month + 1 + 2 * feature + (high ? 1 : 0));
+  }
+  std::size_t input_count() const { return feature_input(features.size(), false); }
+
+  // Zero mismatches aside, the ranking is the order of listing, whoever the donor is.
+  bool follows_listing_order = false;
+
+  expr::Graph graph;  // the policy's, with the bounds added
+
+  // For each candidate, from the stored columns.
+  expr::NodeId own_high = 0;
+  std::vector<expr::Interval> features;
+
+  // For one donor, from the mismatches and the features' inputs.
+  expr::NodeId rest_high = 0;
+  expr::NodeId precedence_low = 0;
+};
+
+}  // namespace ktm

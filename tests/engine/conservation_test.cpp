@@ -1,0 +1,102 @@
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "support/random_scenario.hpp"
+
+namespace ktm {
+namespace {
+
+struct NamedRun {
+  NamedRun(const Layout& layout, const Run& run) : events(&run.events) {
+    for (std::size_t i = 0; i < layout.series.size(); ++i)
+      series[layout.series[i].name] = run.series[i];
+    for (std::size_t i = 0; i < layout.metrics.size(); ++i)
+      metrics[layout.metrics[i].name] = run.metrics[i];
+  }
+
+  double total(const std::string& name) const { return metrics.at(name).front(); }
+
+  std::map<std::string, std::vector<std::int32_t>> series;
+  std::map<std::string, std::vector<double>> metrics;
+  const Events* events;
+};
+
+void check_months(const NamedRun& run, std::size_t months) {
+  for (std::size_t month = 1; month <= months; ++month) {
+    const auto now = [&](const char* name) { return run.series.at(name).at(month); };
+    const auto change = [&](const char* name) {
+      return now(name) - run.series.at(name)[month - 1];
+    };
+    REQUIRE(change("list_size") == now("new_candidates") + now("relistings") - now("transplants") -
+                                       now("waitlist_deaths"));
+    REQUIRE(change("functioning_grafts") ==
+            now("transplants") - now("graft_failures") - now("graft_deaths"));
+    REQUIRE(now("kidneys_recovered") + now("kidneys_imported") ==
+            now("transplants") + now("kidneys_exported") + now("kidneys_unused"));
+    REQUIRE(now("relistings") <= now("graft_failures"));
+  }
+  for (const auto& [name, values] : run.series) {
+    if (run.metrics.contains(name))
+      CHECK(std::accumulate(values.begin(), values.end(), 0) == run.total(name));
+  }
+  CHECK(run.series.at("list_size").front() == run.total("initial_list_size"));
+  CHECK(run.series.at("list_size").back() == run.total("final_list_size"));
+  CHECK(run.series.at("functioning_grafts").front() == run.total("initial_grafts"));
+  CHECK(run.series.at("functioning_grafts").back() == run.total("final_grafts"));
+}
+
+void check_groups(const NamedRun& run, const Layout& layout) {
+  for (const Metric& metric : layout.metrics) {
+    const std::vector<std::string> adding_up{"people",  "transplants",  "grafts",
+                                             "kidneys", "person-years", "QALYs"};
+    if (std::ranges::count(adding_up, metric.units) == 0) continue;
+    std::map<std::string, double> sums;
+    for (std::size_t i = 0; i < layout.groups.size(); ++i)
+      sums[layout.groups[i].by] += run.metrics.at(metric.name)[i];
+    for (const auto& [by, sum] : sums) {
+      const bool is_missing = metric.units == "kidneys" && (by == "age" || by == "sensitized");
+      CHECK((is_missing ? std::isnan(sum)
+                        : sum == doctest::Approx(run.total(metric.name)).epsilon(1e-10)));
+    }
+  }
+}
+
+void check_events(const NamedRun& run, double end) {
+  double months_lived = 0;
+  for (const PatientRecord& patient : run.events->patients) {
+    months_lived +=
+        std::fmin(patient.exit_month, end) - std::max(patient.candidate.arrived_month, 0.0);
+  }
+  CHECK(months_lived / 12 ==
+        doctest::Approx(run.total("waitlist_years") + run.total("graft_years")).epsilon(1e-10));
+  CHECK(static_cast<double>(run.events->patients.size()) ==
+        run.total("initial_list_size") + run.total("initial_grafts") + run.total("new_candidates"));
+  CHECK(static_cast<double>(run.events->transplants.size()) == run.total("transplants"));
+}
+
+}  // namespace
+
+TEST_CASE("people and kidneys are conserved in every month of random scenarios") {
+  test::Dice dice(31);
+  std::map<std::string, double> seen;
+  for (int round = 0; round < 80; ++round) {
+    INFO("round ", round);
+    const Scenario scenario = test::random_scenario(dice);
+    const Layout layout = Study(scenario).layout();
+    const Replicate replicate = test::replicates_of(scenario).front();
+    for (const Run& raw : replicate.runs) {
+      const NamedRun run(layout, raw);
+      check_months(run, scenario.months);
+      check_groups(run, layout);
+      check_events(run, static_cast<double>(scenario.months));
+      for (const auto& [name, values] : run.series) seen[name] += *std::ranges::max_element(values);
+    }
+  }
+  for (const auto& entry : seen) CHECK_MESSAGE(entry.second > 100, entry.first);
+}
+
+}  // namespace ktm

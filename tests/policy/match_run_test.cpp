@@ -1,0 +1,246 @@
+#include "policy/match_run.hpp"
+
+#include <doctest/doctest.h>
+
+#include <algorithm>
+
+#include "model/population.hpp"
+#include "support/oracle.hpp"
+#include "support/random_policy.hpp"
+#include "support/scenarios.hpp"
+
+namespace ktm {
+namespace {
+
+// A list that people join and leave, ranked by the compiled match run in several ways and by the
+// oracle.
+class Trial {
+ public:
+  Trial(const Model& model, const Policy& policy, std::uint64_t seed)
+      : model_(&model),
+        compiled_(policy, model),
+        population_(model),
+        random_(seed, 0),
+        dice_(seed),
+        list_(compiled_) {
+    for (const Simd& simd : available_simd()) {
+      runs_.emplace_back(list_, simd, 0);
+      runs_.emplace_back(list_, simd, std::numeric_limits<std::size_t>::max());
+    }
+  }
+
+  // Folds the antigens into a few, so that good matches are common.
+  void narrow_antigens() { antigens_ = 3; }
+
+  // People come in bunches that share a listing time, and some are copies, so ties abound.
+  void churn(std::size_t arrivals, std::size_t departures, double months) {
+    const double start = month_;
+    for (std::size_t i = 0; i < arrivals; ++i) {
+      if (!dice_.one_in(3))
+        month_ = start + months * static_cast<double>(i) / static_cast<double>(arrivals);
+      Candidate candidate = population_.candidate(random_, ++last_id_, month_, scratch_);
+      if (!people_.empty() && dice_.one_in(5)) candidate = people_[dice_.below(people_.size())];
+      candidate.id = last_id_;
+      candidate.listed_month = month_;
+      candidate.prior_transplants = dice_.one_in(5) ? 1 : 0;
+      narrow(candidate.hla);
+      list_.add(static_cast<Handle>(candidate.id), candidate);
+      people_.push_back(candidate);
+    }
+    month_ = dice_.one_in(2) ? start + months : std::ceil(start + months);
+    for (std::size_t i = 0; i < departures && !people_.empty(); ++i)
+      remove(people_[dice_.below(people_.size())].id);
+  }
+
+  // Compares the first `depth` ranks for a new donor, and transplants the first. False if the
+  // policy gives somebody no score, which every match run must then report too.
+  bool compare(std::size_t depth) {
+    MatchRequest request{population_.donor(random_, ++last_id_, month_), month_};
+    narrow(request.donor.hla);
+    request.blood_types = dice_.one_in(2)
+                              ? BloodTypes().set(static_cast<std::size_t>(request.donor.blood_type))
+                              : BloodTypes(dice_.below(16));
+    request.depth = 1 + dice_.below(5);
+    std::vector<test::Ranked> expected;
+    try {
+      expected = test::plain_ranking(*model_, compiled_.source, people_, request.donor, month_,
+                                     request.blood_types);
+    } catch (const UserError&) {
+      for (MatchRun& run : runs_) CHECK_REFUSED(run.start(request), "not a number");
+      return false;
+    }
+    for (MatchRun& run : runs_) require_ranking(run, request, expected, depth);
+    if (expected.empty()) return true;
+
+    const PersonId first = expected.front().candidate.id;
+    request.zero_mismatch_only = true;
+    std::erase_if(expected, [&](const test::Ranked& ranked) {
+      return total_mismatches(request.donor.hla, ranked.candidate.hla) > 0;
+    });
+    for (MatchRun& run : runs_) require_ranking(run, request, expected, depth);
+    remove(first);
+    return true;
+  }
+
+ private:
+  void require_ranking(MatchRun& run, const MatchRequest& request,
+                       const std::vector<test::Ranked>& expected, std::size_t depth) const {
+    run.start(request);
+    for (std::size_t rank = 0; rank < std::min(depth, expected.size()); ++rank) {
+      const Match match = run.at(rank).value();
+      REQUIRE(match.candidate->id == expected[rank].candidate.id);
+      REQUIRE(match.handle == static_cast<Handle>(match.candidate->id));
+      REQUIRE(match.score.points == expected[rank].points);
+      REQUIRE(static_cast<std::size_t>(match.score.precedence) % compiled_.tier_count() ==
+              expected[rank].tier);
+    }
+    if (depth >= expected.size()) REQUIRE_FALSE(run.at(expected.size()));
+  }
+
+  void narrow(Hla& hla) const {
+    for (auto& locus : hla) {
+      for (Antigen& antigen : locus) antigen = static_cast<Antigen>(antigen % antigens_);
+    }
+  }
+
+  void remove(PersonId id) {
+    list_.remove(static_cast<Handle>(id));
+    std::erase_if(people_, [id](const Candidate& person) { return person.id == id; });
+  }
+
+  const Model* model_;
+  CompiledPolicy compiled_;
+  Population population_;
+  Random random_;
+  test::Dice dice_;
+  Waitlist list_;
+  std::vector<MatchRun> runs_;
+  std::vector<Candidate> people_;
+  std::vector<double> scratch_;
+  double month_ = 0;
+  PersonId last_id_ = 0;
+  int antigens_ = 256;
+};
+
+std::string describe(const Policy& policy) {
+  std::string text;
+  for (const Tier& tier : policy.tiers)
+    text += "when: " + (tier.when ? tier.when->text : "") + "\n";
+  for (const PointsTerm& term : policy.points) text += "points: " + term.value.text + "\n";
+  return text;
+}
+
+bool follows_listing_order(const Model& model, const std::string& yaml) {
+  return PolicyBounds(CompiledPolicy(test::policy_from(yaml), model)).follows_listing_order;
+}
+
+}  // namespace
+
+TEST_CASE("random policies rank as the oracle does, on every path") {
+  const std::array models{test::scenario_with({}).model,
+                          test::scenario_with({"sharing=none"}).model};
+  test::Dice dice(21);
+  int ranked = 0;
+  int refused = 0;
+  for (std::uint64_t round = 0; round < 300; ++round) {
+    const Policy policy = test::random_policy(dice, round % 4 == 0);
+    INFO("round ", round, "\n", describe(policy));
+    Trial trial(models[dice.below(2)], policy, round);
+    if (dice.one_in(2)) trial.narrow_antigens();
+    trial.churn(dice.one_in(8) ? dice.below(6) : 500, 30, dice.one_in(4) ? 0 : 70);
+    for (int donor = 0; donor < 4; ++donor) {
+      ++(trial.compare(dice.one_in(4) ? 1000 : 6) ? ranked : refused);
+      trial.churn(dice.below(9), dice.one_in(4) ? 150 : 2, dice.one_in(2) ? 0 : 0.3);
+    }
+  }
+  CHECK(ranked > 900);
+  CHECK(refused > 30);
+}
+
+TEST_CASE("the bundled policies rank a long list as the oracle does") {
+  const Scenario scenario = test::scenario_with(
+      {"policies=[fcft, unos-1995, {policy: prognostic-index, parameters: {alpha: 1}}]"});
+  for (const Policy& policy : scenario.policies) {
+    INFO(policy.name);
+    Trial trial(scenario.model, policy, 5);
+    trial.churn(6000, 500, 60);
+    for (int donor = 0; donor < 8; ++donor) {
+      CHECK(trial.compare(40));
+      trial.churn(50, 50, 0.2);
+    }
+  }
+}
+
+TEST_CASE("unos-1995 gives the points worked out from the rules") {
+  const Scenario scenario = test::scenario_with({"policies=[unos-1995]", "sharing=none"});
+  const CompiledPolicy policy(scenario.policies[0], scenario.model);
+  Waitlist list(policy);
+  list.add(0, {.listed_month = 0, .id = 1, .hla = {{{8, 9}, {8, 9}, {8, 9}}}});
+  list.add(1, {.listed_month = 18, .id = 2, .hla = {{{1, 2}, {1, 9}, {9, 2}}}, .sensitized = true});
+  list.add(2, {.listed_month = 24, .id = 3, .hla = {{{8, 9}, {2, 1}, {1, 9}}}});
+  list.add(3, {.listed_month = 35, .id = 4, .hla = {{{2, 1}, {1, 2}, {1, 2}}}});
+  MatchRun run(list, choose_simd());
+  run.start({{.hla = {{{1, 2}, {1, 2}, {1, 2}}}}, 36, BloodTypes().set(0)});
+  // The zero mismatch leads by its tier. Then whole years + rank + HLA + sensitisation.
+  const std::array<std::pair<PersonId, double>, 4> expected{
+      {{4, 0 + 0.25 + 7}, {2, 1 + 0.75 + 2 + 4}, {3, 1 + 0.5 + 5}, {1, 3 + 1}}};
+  for (std::size_t rank = 0; rank < expected.size(); ++rank) {
+    const Match match = run.at(rank).value();
+    CHECK(match.candidate->id == expected[rank].first);
+    CHECK(match.score.points == expected[rank].second);
+  }
+}
+
+TEST_CASE("the compiler sees when the ranking is the order of listing") {
+  const Model model = test::scenario_with({}).model;
+  CHECK(follows_listing_order(model, "points: {a: candidate.years_waiting}"));
+  CHECK(follows_listing_order(
+      model,
+      "points: {a: 2 * floor(candidate.years_waiting) + candidate.waiting_rank, b: donor.age}"));
+  CHECK(follows_listing_order(model, "blood_rule: compatible"));
+  CHECK_FALSE(follows_listing_order(model, "points: {a: -candidate.years_waiting}"));
+  CHECK_FALSE(follows_listing_order(
+      model, "points: {a: candidate.years_waiting - candidate.waiting_rank}"));
+  CHECK_FALSE(
+      follows_listing_order(model, "tiers: [{name: a, when: candidate.sensitized}, {name: b}]"));
+}
+
+TEST_CASE("the zero-mismatch filter misses nobody, and forgets those who leave") {
+  test::Dice dice(22);
+  const auto random_hla = [&] {
+    Hla hla{};
+    for (auto& locus : hla)
+      locus = {static_cast<Antigen>(dice.below(4)), static_cast<Antigen>(dice.below(4))};
+    return hla;
+  };
+  ZeroMismatchFilter filter;
+  std::vector<Candidate> people(20);
+  for (Candidate& person : people) {
+    person.hla = random_hla();
+    filter.add(person);
+  }
+  std::vector<Donor> matched;
+  int false_alarms = 0;
+  for (int i = 0; i < 3000; ++i) {
+    const Donor donor{.hla = random_hla()};
+    if (std::ranges::any_of(people, [&](const Candidate& person) {
+          return total_mismatches(donor.hla, person.hla) == 0;
+        })) {
+      CHECK(filter.may_match(donor));
+      matched.push_back(donor);
+    } else if (filter.may_match(donor)) {
+      ++false_alarms;
+    }
+  }
+  CHECK(matched.size() > 100);
+  CHECK(false_alarms < 60);
+  for (const Candidate& person : people) filter.remove(person);
+  CHECK(std::ranges::none_of(matched, [&](const Donor& donor) { return filter.may_match(donor); }));
+
+  // More alike than a counter can hold.
+  for (int i = 0; i < 600; ++i) filter.add(people[0]);
+  for (int i = 0; i < 599; ++i) filter.remove(people[0]);
+  CHECK(filter.may_match({.hla = people[0].hla}));
+}
+
+}  // namespace ktm

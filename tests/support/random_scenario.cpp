@@ -1,0 +1,42 @@
+#include "support/random_scenario.hpp"
+
+namespace ktm::test {
+
+void narrow_antigens(Model& model) {
+  for (Demography* demography : {&model.candidates.demography, &model.donors.demography}) {
+    demography->hla = {model.labels, [](std::size_t /*sex*/, std::size_t /*race*/) {
+                         const Shares three{0.5, 0.3, 0.2};
+                         return std::array{three, three, three};
+                       }};
+  }
+}
+
+Scenario random_scenario(Dice& dice) {
+  Scenario scenario = scenario_with({
+      "policies=[fcft, unos-1995, prognostic-index]",
+      "record=events",
+      "replicates=1",
+      "seed=" + std::to_string(dice.below(1'000'000)),
+      "years=" + dice.pick({"0.25", "3", "6"}),
+      "clock=" + dice.pick({"monthly", "exact"}),
+      "warmup=" + dice.pick({"none", "{years: 2}", "{years: 5, policy: unos-1995}"}),
+      "candidates.initial=" + dice.pick({"0", "5", "150"}),
+      "candidates.per_year=" + dice.pick({"0", "20", "90", "90"}),
+      "candidates.trend=" + dice.pick({"0", "10"}),
+      "donors.per_year=" + dice.pick({"0", "15", "40", "120"}),
+      "donors.kidneys=" + dice.pick({"1", "2", "2"}),
+      "waitlist.death_rate=" + dice.pick({"0", "0.2", "3"}),
+      "graft.baseline=" + dice.pick({"0.1", "0.5", "20"}),
+      "graft.relist=" + dice.pick({"0", "0.75", "1"}),
+      "offers.accept=" + dice.pick({"0", "0.05", "0.42", "1"}),
+      "offers.forced_at=" + dice.pick({"none", "1", "3"}),
+      "sharing=" + dice.pick({"none", "zero-mismatch", "zero-mismatch"}),
+      "nation.donors_per_year=" + dice.pick({"120", "400"}),
+      "nation.share_accept=" + dice.pick({"0.35", "1"}),
+  });
+  if (dice.one_in(2)) narrow_antigens(scenario.model);
+  scenario.policies.push_back(random_policy(dice, false));
+  return scenario;
+}
+
+}  // namespace ktm::test

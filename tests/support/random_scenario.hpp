@@ -1,0 +1,15 @@
+#pragma once
+
+#include "support/random_policy.hpp"
+#include "support/scenarios.hpp"
+
+namespace ktm::test {
+
+// A small study with events, over the corners of the model: no candidates, no donors, nobody or
+// everybody accepting, either clock, and sharing with antigens so few that it is frequent.
+Scenario random_scenario(Dice& dice);
+
+// Leaves three antigens at each locus.
+void narrow_antigens(Model& model);
+
+}  // namespace ktm::test
