@@ -100,9 +100,11 @@ std::string default_policy_name(const Yaml& entry) {
 }
 
 Policy read_policy(Yaml& entry, const std::string& path, Sources& sources) {
+  const bool is_short = entry.kind == Yaml::Kind::scalar;
   spell_out_policy(entry);
   const Field field = Field(entry, path).with_keys({"name", "policy", "parameters"});
-  const Yaml file = sources.policy(field["policy"]);
+  const Yaml file =
+      sources.policy(is_short ? Field(field["policy"].node(), path) : field["policy"]);
   Policy policy = read_policy_file(Field(file));
 
   if (const auto parameters = field.find("parameters")) {
