@@ -69,7 +69,7 @@ target_compile_definitions(ktm INTERFACE
   $<INSTALL_INTERFACE:KTM_DATA_DIR="$<INSTALL_PREFIX>/${CMAKE_INSTALL_DATADIR}/ktm">)
 target_compile_definitions(ktm PRIVATE KTM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ktm PRIVATE
-  $<BUILD_INTERFACE:Boost::headers> fmt::fmt hdf5::hdf5_cpp hdf5::hdf5_hl hdf5::hdf5 hwy::hwy
+  $<BUILD_INTERFACE:Boost::headers> fmt::fmt hdf5::hdf5_cpp hdf5::hdf5_hl hdf5::hdf5 hwy::hwy hwy::hwy_contrib
   Threads::Threads yaml-cpp)
 
 add_executable(ktm_cli ${cli_sources})

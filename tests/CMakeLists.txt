@@ -19,3 +19,13 @@ foreach(source IN LISTS test_sources)
     set_tests_properties(${layer} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
   endif()
 endforeach()
+
+file(GLOB bench_sources CONFIGURE_DEPENDS bench/*.cpp)
+add_executable(ktm_bench EXCLUDE_FROM_ALL ${bench_sources} support/scenarios.cpp)
+ktm_configure(ktm_bench)
+target_include_directories(ktm_bench PRIVATE .)
+target_link_libraries(ktm_bench PRIVATE ktm fmt::fmt)
+target_compile_definitions(ktm_bench PRIVATE KTM_PROGRAM="$<TARGET_FILE:ktm_cli>")
+add_dependencies(ktm_bench ktm_cli)
+set_source_files_properties(bench/hand_written_loop.cpp PROPERTIES
+  COMPILE_OPTIONS -O3 SKIP_PRECOMPILE_HEADERS ON)

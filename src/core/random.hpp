@@ -22,6 +22,8 @@ enum class Purpose : std::uint8_t {
   crossmatch,
   kidney_export,
   sweep_design,
+  national_arrival,
+  national_traits,
 };
 
 // The random numbers of one key, from the counter-based generator Philox (Salmon et al. 2011).

@@ -10,7 +10,7 @@
 
 namespace ktm {
 
-// The end of a patient's present stay. It is void once the patient's stamp has moved on.
+// Something due during a patient's present stay. It is void once the patient's stamp has moved on.
 struct Event {
   double month = 0;
   Handle patient = 0;

@@ -15,6 +15,7 @@ struct Patient {
   double death_month = 0;  // if this stay lasts
   double failure_month = std::numeric_limits<double>::infinity();
   std::uint32_t stamp = 0;
+  std::uint32_t national_donors = 0;  // how many have been drawn for this patient
   Compartment compartment = Compartment::waitlist;
   bool will_relist = false;
   bool present = true;

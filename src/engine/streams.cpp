@@ -25,11 +25,8 @@ Streams::Streams(const Model& model, const Population& population, const Random&
       candidate_times_(random, Purpose::candidate_arrival, candidate_ids(model, period),
                        model.candidates.per_year,
                        period == Period::study ? model.candidates.trend : 0),
-      local_times_(random, Purpose::donor_arrival, donor_ids(Origin::local, period),
-                   model.donors.per_year, 0),
-      national_times_(random, Purpose::donor_arrival, donor_ids(Origin::shared, period),
-                      model.sharing ? model.sharing->donors_per_year - model.donors.per_year : 0,
-                      0) {}
+      donor_times_(random, Purpose::donor_arrival, donor_ids(Origin::local, period),
+                   model.donors.per_year, 0) {}
 
 Arrivals Streams::draw_until(double month) {
   candidates_.clear();
@@ -38,13 +35,10 @@ Arrivals Streams::draw_until(double month) {
         population_->candidate(random_, candidate_times_.id(), candidate_times_.month(), scratch_));
   }
   donors_.clear();
-  while (true) {
-    ArrivalProcess& next =
-        local_times_.month() <= national_times_.month() ? local_times_ : national_times_;
-    if (next.month() >= month) return {candidates_, donors_};
-    donors_.push_back(population_->donor(random_, next.id(), next.month()));
-    next.advance();
+  for (; donor_times_.month() < month; donor_times_.advance()) {
+    donors_.push_back(population_->donor(random_, donor_times_.id(), donor_times_.month()));
   }
+  return {candidates_, donors_};
 }
 
 }  // namespace ktm

@@ -24,7 +24,7 @@ inline DonorRecord::Origin origin_of(const Donor& donor) {
 // People who have yet to arrive, in order.
 struct Arrivals {
   std::span<const Candidate> candidates;
-  std::span<const Donor> donors;  // local and national
+  std::span<const Donor> donors;  // the local ones
 };
 
 // The candidates and donors of one period of one replicate. No policy affects them.
@@ -39,8 +39,7 @@ class Streams {
   const Population* population_;
   Random random_;
   ArrivalProcess candidate_times_;
-  ArrivalProcess local_times_;
-  ArrivalProcess national_times_;
+  ArrivalProcess donor_times_;
   std::vector<Candidate> candidates_;
   std::vector<Donor> donors_;
   std::vector<double> scratch_;

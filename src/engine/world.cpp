@@ -12,6 +12,11 @@ using Outcome = TransplantRecord::Outcome;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
+template <typename Person>
+double first_arrival(std::span<const Person> people) {
+  return people.empty() ? infinity : people.front().arrived_month;
+}
+
 }  // namespace
 
 Patient new_patient(const Environment& environment, const Candidate& candidate) {
@@ -29,7 +34,9 @@ World::World(const Environment& environment, const CompiledPolicy& policy,
       allocator_(*environment.model, *environment.population, list_, environment.random,
                  recorder != nullptr ? Period::study : Period::warmup, start.kidneys_owed,
                  *environment.simd),
-      calendar_(horizon_months) {
+      calendar_(horizon_months),
+      national_donors_(environment_, list_, horizon_months) {
+  patients_.reserve(2 * start.patients.size());
   for (const Patient& patient : start.patients) {
     admit(patient,
           patient.compartment == Compartment::waitlist ? Entry::waiting : Entry::with_graft);
@@ -43,33 +50,37 @@ World::World(const Environment& environment, const CompiledPolicy& policy,
 void World::run_month(Arrivals& arrivals) {
   const auto month_end = static_cast<double>(++months_run_);
   calendar_.open_next_month();
-  auto& donors = arrivals.donors;
+  national_donors_.open_next_month();
   const bool exact = environment_.clock == Clock::exact;
-  if (!exact) advance_to(month_end, arrivals.candidates);
-  for (; !donors.empty() && donors.front().arrived_month < month_end; donors = donors.subspan(1)) {
-    const Donor& donor = donors.front();
-    if (exact) advance_to(donor.arrived_month, arrivals.candidates);
-    // Nearly all national donors end here.
-    if (origin_of(donor) == DonorRecord::Origin::shared && !list_.may_have_zero_mismatch(donor))
-      continue;
-    allocate(donor, exact ? donor.arrived_month : month_end);
+  while (true) {
+    const double patient_time = std::min(first_arrival(arrivals.candidates), calendar_.next_time());
+    const double donor_time =
+        std::min(first_arrival(arrivals.donors), national_donors_.next_time());
+    if (patient_time < month_end && (!exact || patient_time < donor_time)) {
+      next_patient_event(arrivals.candidates);
+    } else if (donor_time < month_end) {
+      next_donor(arrivals.donors, exact ? donor_time : month_end);
+    } else {
+      break;
+    }
   }
-  advance_to(month_end, arrivals.candidates);
   while (const auto donor = allocator_.collect_payback(month_end)) allocate(*donor, month_end);
   if (recorder_ != nullptr) recorder_->month_ended(list_.size(), functioning_grafts_);
 }
 
-void World::advance_to(double month, std::span<const Candidate>& candidates) {
-  while (true) {
-    const double arrival = candidates.empty() ? infinity : candidates.front().arrived_month;
-    if (std::min(arrival, calendar_.next_time()) >= month) return;
-    if (arrival <= calendar_.next_time()) {
-      admit(new_patient(environment_, candidates.front()), Entry::arrived);
-      candidates = candidates.subspan(1);
-    } else {
-      handle(calendar_.take_next());
-    }
+void World::next_patient_event(std::span<const Candidate>& candidates) {
+  if (calendar_.next_time() < first_arrival(candidates)) return handle(calendar_.take_next());
+  admit(new_patient(environment_, candidates.front()), Entry::arrived);
+  candidates = candidates.subspan(1);
+}
+
+void World::next_donor(std::span<const Donor>& donors, double month) {
+  if (national_donors_.next_time() < first_arrival(donors)) {
+    if (const auto donor = national_donors_.take_next(patients_)) allocate(*donor, month);
+    return;
   }
+  allocate(donors.front(), month);
+  donors = donors.subspan(1);
 }
 
 void World::admit(const Patient& patient, Entry entry) {
@@ -143,9 +154,10 @@ void World::move_to(Compartment compartment, Handle handle, double month) {
 }
 
 void World::enter_compartment(Handle handle) {
-  const Patient& patient = patients_[handle];
+  Patient& patient = patients_[handle];
   if (patient.compartment == Compartment::waitlist) {
     list_.add(handle, patient.candidate);
+    national_donors_.watch(handle, patient);
   } else {
     ++functioning_grafts_;
   }

@@ -3,19 +3,10 @@
 #include <vector>
 
 #include "engine/calendar.hpp"
+#include "engine/national_donors.hpp"
 #include "engine/recorder.hpp"
 
 namespace ktm {
-
-// What all the worlds of one replicate share.
-struct Environment {
-  const Model* model;
-  const Population* population;
-  const SurvivalModel* survival;
-  Clock clock;
-  Random random;
-  const Simd* simd;
-};
 
 // Someone just listed for the first time, with the lifetime's budget of hazard drawn.
 Patient new_patient(const Environment& environment, const Candidate& candidate);
@@ -42,7 +33,8 @@ class World {
   StartingState hand_over() const;
 
  private:
-  void advance_to(double month, std::span<const Candidate>& candidates);
+  void next_patient_event(std::span<const Candidate>& candidates);
+  void next_donor(std::span<const Donor>& donors, double month);
   void admit(const Patient& patient, PatientRecord::Entry entry);
   void handle(const Event& event);
   void end_graft(Handle handle, double month);
@@ -58,6 +50,7 @@ class World {
   Waitlist list_;
   Allocator allocator_;
   Calendar calendar_;
+  NationalDonors national_donors_;
   std::vector<Patient> patients_;  // by handle
   std::vector<Handle> spare_handles_;
   std::vector<double> scratch_;

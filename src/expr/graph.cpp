@@ -15,6 +15,16 @@ double unless_nan(double a, double b, double result) {
   return std::isunordered(a, b) ? not_a_number : result;
 }
 
+// A search mispredicts its branches, which costs more than reading a short list to its end.
+std::size_t count_at_most(const std::vector<double>& sorted, double x) {
+  constexpr std::size_t short_list = 16;
+  if (sorted.size() > short_list)
+    return static_cast<std::size_t>(std::ranges::upper_bound(sorted, x) - sorted.begin());
+  std::size_t count = 0;
+  for (const double value : sorted) count += value <= x ? 1 : 0;
+  return count;
+}
+
 }  // namespace
 
 double apply(Op op, double a, double b, double c) {
@@ -47,7 +57,7 @@ double apply(Op op, double x, const Table& table) {
     const bool valid = x >= 0 && x < static_cast<double>(values.size()) && x == std::floor(x);
     return valid ? values[static_cast<std::size_t>(x)] : not_a_number;
   }
-  const auto above = static_cast<std::size_t>(std::ranges::upper_bound(breaks, x) - breaks.begin());
+  const std::size_t above = count_at_most(breaks, x);
   if (op == Op::step) return values[above];
   if (above == 0) return values.front();
   if (above == breaks.size()) return values.back();
@@ -114,8 +124,9 @@ std::vector<NodeId> Graph::schedule(std::span<const NodeId> roots,
   return order;
 }
 
-void Graph::evaluate(std::span<const NodeId> schedule, std::span<const double> inputs,
-                     std::span<double> values) const {
+[[gnu::flatten]] void Graph::evaluate(std::span<const NodeId> schedule,
+                                      std::span<const double> inputs,
+                                      std::span<double> values) const {
   for (const NodeId id : schedule) {
     const Node& node = nodes_[id];
     if (node.arity == 0) {

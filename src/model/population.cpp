@@ -28,6 +28,11 @@ double Population::Sampler::draw(Draws& draws, Person& person) const {
       antigen = static_cast<Antigen>(stratum.hla[locus](draws.uniform()));
     }
   }
+  return draw_age(draws, person.sex, person.race);
+}
+
+double Population::Sampler::draw_age(Draws& draws, std::size_t sex, std::size_t race) const {
+  const Stratum& stratum = strata_(sex, race);
   const AgeBand& band = stratum.age_bands[stratum.age_band(draws.uniform())];
   return band.from + (band.to - band.from) * draws.uniform();
 }
@@ -35,6 +40,7 @@ double Population::Sampler::draw(Draws& draws, Person& person) const {
 Population::Population(const Model& model)
     : candidates_(model.labels, model.candidates.demography),
       donors_(model.labels, model.donors.demography),
+      matching_donors_(model),
       sensitized_(model.candidates.sensitized),
       log_bsa_mean_(model.candidates.log_bsa_mean, model.labels, add_demographic_variables),
       log_bsa_sd_(model.candidates.log_bsa_sd) {}
@@ -59,6 +65,13 @@ Donor Population::donor(const Random& random, PersonId id, double month) const {
   Donor result{.arrived_month = month, .id = id};
   Draws draws = random.draws(Purpose::donor_traits, id);
   result.age = donors_.draw(draws, result);
+  return result;
+}
+
+Donor Population::matching_donor(Draws& draws, const Candidate& candidate, double month) const {
+  Donor result{.arrived_month = month};
+  matching_donors_.draw(candidate, draws, result);
+  result.age = donors_.draw_age(draws, result.sex, result.race);
   return result;
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/random.hpp"
+#include "model/matching_donors.hpp"
 #include "model/variables.hpp"
 
 namespace ktm {
@@ -17,6 +18,10 @@ class Population {
                       std::vector<double>& scratch) const;
   Donor donor(const Random& random, PersonId id, double month) const;
 
+  // One of the candidate's matching donors, without an id.
+  Donor matching_donor(Draws& draws, const Candidate& candidate, double month) const;
+  const MatchingDonors& matching_donors() const { return matching_donors_; }
+
  private:
   // The draws that candidates and donors have in common.
   class Sampler {
@@ -26,6 +31,7 @@ class Population {
     // Sets the person's sex, race, blood type and HLA, and returns an age.
     template <typename Person>
     double draw(Draws& draws, Person& person) const;
+    double draw_age(Draws& draws, std::size_t sex, std::size_t race) const;
 
    private:
     struct Stratum {
@@ -41,6 +47,7 @@ class Population {
 
   Sampler candidates_;
   Sampler donors_;
+  MatchingDonors matching_donors_;
   Stratified<double> sensitized_;
   Predictor log_bsa_mean_;
   double log_bsa_sd_;

@@ -68,14 +68,18 @@ void MatchRun::scan(std::size_t blood_type) {
   if (few_can_lead) return consider_slots(queue);
   if (queue.size < shortest_pruned_) return consider_range(queue, 0, queue.slots());
 
-  // The sooner the bar is high, the more is skipped. Policies that take the best candidates early
-  // leave them among the newest, and the others favour the oldest.
-  constexpr std::size_t newest_share = 32;
-  const std::size_t words = queue.occupied.size();
-  const std::size_t first_of_newest = words - words / newest_share - 1;
+  // The sooner the bar is high, the more is skipped, so start where the last donor's best were.
+  std::size_t& start = starts_[blood_type];
+  const std::size_t first_word = std::min(start, queue.occupied.size());
   pruner_.start(blood_type, queue, request_.donor, request_.month);
-  scan_pruned(queue, first_of_newest, words);
-  scan_pruned(queue, 0, first_of_newest);
+  scan_pruned(queue, first_word, queue.occupied.size());
+  scan_pruned(queue, 0, first_word);
+  start = queue.occupied.size();
+  for (const Match& match : best_) {
+    if (static_cast<std::size_t>(match.candidate->blood_type) != blood_type) continue;
+    start = std::min(start, static_cast<std::size_t>(match.candidate - queue.candidates.data()) /
+                                slots_per_word);
+  }
 }
 
 // Adds the longest waits to slots_.

@@ -57,6 +57,7 @@ class MatchRun {
   std::unique_ptr<const PolicyBounds> bounds_;
   Pruner pruner_;
   std::size_t shortest_pruned_;
+  std::array<std::size_t, blood_type_count> starts_{};  // the word at which to begin a pruned scan
   MatchRequest request_;
   std::vector<Match> best_;  // a heap with the worst on top during select, and in rank order after
   std::vector<Slot> slots_;

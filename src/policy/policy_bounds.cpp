@@ -118,10 +118,15 @@ PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
   if (rest.empty()) own = {{policy.points, 1}};
 
   const NodeId month = graph.input(Inputs::month, depends::time);
-  constexpr double least_rank = 0x1p-32;
-  expr::Bounds over_time(graph, depends::time | depends::position,
-                         {{month, {month, graph.input(last_month, depends::time)}},
-                          {policy.waiting_rank, {graph.constant(least_rank), graph.constant(1)}}});
+  // Each change moves a rank by at most 1/n, and n stays above 19/20 of what it was.
+  const NodeId drift = graph.constant(1.0 / (size_per_change - 2));
+  const NodeId least_rank = graph.constant(0x1p-32);
+  const Interval rank{
+      graph.call(Op::max, graph.call(Op::subtract, policy.waiting_rank, drift), least_rank),
+      graph.call(Op::min, graph.call(Op::add, policy.waiting_rank, drift), graph.constant(1))};
+  expr::Bounds over_time(
+      graph, depends::time | depends::position,
+      {{month, {month, graph.input(last_month, depends::time)}}, {policy.waiting_rank, rank}});
   own_high = high_of_sum(own, rest.empty(), over_time, graph);
 
   std::vector<NodeId> roots{policy.precedence};

@@ -21,12 +21,15 @@ struct PolicyBounds {
   }
   std::size_t input_count() const { return feature_input(features.size(), false); }
 
+  // They also hold until one in so many of a queue has joined or left, which moves waiting ranks.
+  static constexpr std::size_t size_per_change = 20;
+
   // Zero mismatches aside, the ranking is the order of listing, whoever the donor is.
   bool follows_listing_order = false;
 
   expr::Graph graph;  // the policy's, with the bounds added
 
-  // For each candidate, from the stored columns.
+  // For each candidate, from the stored columns and the position.
   expr::NodeId own_high = 0;
   std::vector<expr::Interval> features;
 

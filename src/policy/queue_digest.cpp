@@ -28,17 +28,29 @@ QueueDigest::QueueDigest(const CompiledPolicy& policy, const PolicyBounds& bound
     : policy_(&policy),
       bounds_(&bounds),
       program_(
-          bounds.graph, roots_of(bounds), depends::candidate,
+          bounds.graph, roots_of(bounds), depends::candidate | depends::position,
           [&](const expr::Node& node) {
             return std::ranges::any_of(policy.stored,
                                        [&](expr::NodeId id) { return &bounds.graph[id] == &node; });
           },
           simd),
-      inputs_(bounds.input_count(), std::numeric_limits<double>::quiet_NaN()) {}
+      inputs_(bounds.input_count(), std::numeric_limits<double>::quiet_NaN()),
+      position_(position_among(program_.supplied(), bounds.graph)),
+      positions_(scan_kernels(simd)) {}
 
 void QueueDigest::update(const Queue& queue, double month) {
-  const bool holds = month >= inputs_[Inputs::month] && month <= inputs_[PolicyBounds::last_month];
-  if (!holds || renumberings_ != queue.renumberings) restart(queue, month);
+  const bool holds =
+      month >= inputs_[Inputs::month] && month <= inputs_[PolicyBounds::last_month] &&
+      renumberings_ == queue.renumberings && (!position_ || queue.changes <= changes_allowed_);
+  if (holds && digested_ == queue.slots()) return;
+  if (!holds) {
+    inputs_[Inputs::month] = month;
+    inputs_[PolicyBounds::last_month] = std::ceil(month);
+  }
+  inputs_[Inputs::list_size] = static_cast<double>(queue.size);
+  program_.set_inputs(inputs_);
+  if (position_) positions_.count(queue);
+  if (!holds) restart(queue);
   columns_.levels.resize(queue.occupied.size() * slots_per_word);
   columns_.cells.resize(columns_.levels.size());
   while (digested_ < queue.slots()) {
@@ -54,16 +66,15 @@ std::size_t QueueDigest::evaluate(const Queue& queue, std::size_t first) {
   for (std::size_t i = 0; i < policy_->stored.size(); ++i)
     program_.bind(policy_->stored[i], queue.stored[i].data() + first);
   const std::size_t rows = std::min(block_rows, queue.slots() - first);
+  if (position_) positions_.fill(first, rows, program_.buffer(*position_));
   program_.run(rows);
   return rows;
 }
 
 // The bins come from a sample of the list. Poor ones would cost time, and never change a ranking.
-void QueueDigest::restart(const Queue& queue, double month) {
-  inputs_[Inputs::month] = month;
-  inputs_[PolicyBounds::last_month] = std::ceil(month);
-  program_.set_inputs(inputs_);
+void QueueDigest::restart(const Queue& queue) {
   renumberings_ = queue.renumberings;
+  changes_allowed_ = queue.changes + queue.size / PolicyBounds::size_per_change;
   digested_ = 0;
 
   Extent own;

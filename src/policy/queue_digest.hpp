@@ -2,11 +2,12 @@
 
 #include <array>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "expr/column_program.hpp"
 #include "policy/policy_bounds.hpp"
-#include "policy/scan_kernels.hpp"
+#include "policy/positions.hpp"
 
 namespace ktm {
 
@@ -70,7 +71,7 @@ class QueueDigest {
 
  private:
   std::size_t evaluate(const Queue& queue, std::size_t first);
-  void restart(const Queue& queue, double month);
+  void restart(const Queue& queue);
   void choose_cells(const std::vector<Extent>& extents, const std::vector<bool>& two_valued);
   void digest(std::size_t first, std::size_t rows);
 
@@ -78,8 +79,11 @@ class QueueDigest {
   const PolicyBounds* bounds_;
   expr::ColumnProgram program_;
   std::vector<double> inputs_;
+  std::optional<expr::NodeId> position_;
+  Positions positions_;
 
   std::size_t renumberings_ = 0;
+  std::size_t changes_allowed_ = 0;
   std::size_t digested_ = 0;
   Bins levels_;
   std::vector<Bins> feature_bins_;

@@ -27,8 +27,9 @@ HWY_INLINE std::uint64_t bits_of(Tag tag, hn::Mask<Tag> mask) {
 // Compares one donor's antigens with a queue's.
 class AntigenColumns {
  public:
-  AntigenColumns(const Queue& queue, const Hla& donor) : donor_(donor) {
-    for (std::size_t i = 0; i < columns_.size(); ++i) columns_[i] = queue.antigens[i].data();
+  template <typename Columns>
+  AntigenColumns(const Columns& antigens, const Hla& donor) : donor_(donor) {
+    for (std::size_t i = 0; i < columns_.size(); ++i) columns_[i] = antigens[i].data();
   }
 
   HWY_INLINE hn::Mask<Bytes> has(std::size_t locus, std::size_t which, std::size_t slot) const {
@@ -48,6 +49,12 @@ class AntigenColumns {
                    hn::IfThenZeroElse(has(locus, 1, slot), hn::Set(Bytes{}, second)));
   }
 
+  HWY_INLINE hn::Vec<Bytes> classes(std::size_t slot) const {
+    return hn::Add(hn::Add(weigh(0, slot, mismatch_class_weights[0]),
+                           weigh(1, slot, mismatch_class_weights[1])),
+                   weigh(2, slot, mismatch_class_weights[2]));
+  }
+
  private:
   Hla donor_;
   std::array<const Antigen*, 2 * locus_count> columns_{};
@@ -55,17 +62,27 @@ class AntigenColumns {
 
 void classify(const Queue& queue, const Hla& donor, std::size_t first, std::size_t count,
               std::uint8_t* classes) {
-  const AntigenColumns columns(queue, donor);
+  const AntigenColumns columns(queue.antigens, donor);
   for (std::size_t row = 0; row < count; row += hn::Lanes(Bytes{})) {
-    const auto a = columns.weigh(0, first + row, mismatch_class_weights[0]);
-    const auto b = columns.weigh(1, first + row, mismatch_class_weights[1]);
-    const auto dr = columns.weigh(2, first + row, mismatch_class_weights[2]);
-    hn::StoreU(hn::Add(hn::Add(a, b), dr), Bytes{}, classes + row);
+    hn::StoreU(columns.classes(first + row), Bytes{}, classes + row);
+  }
+}
+
+void classify_listed(const Queue& queue, const Hla& donor, std::span<const Slot> slots,
+                     std::uint8_t* classes) {
+  std::array<std::array<Antigen, vector_bytes>, 2 * locus_count> gathered{};
+  for (std::size_t row = 0; row < slots.size(); row += hn::Lanes(Bytes{})) {
+    const auto some = slots.subspan(row, std::min(hn::Lanes(Bytes{}), slots.size() - row));
+    for (std::size_t i = 0; i < gathered.size(); ++i) {
+      const Antigen* const column = queue.antigens[i].data();
+      for (std::size_t lane = 0; lane < some.size(); ++lane) gathered[i][lane] = column[some[lane]];
+    }
+    hn::StoreU(AntigenColumns(gathered, donor).classes(0), Bytes{}, classes + row);
   }
 }
 
 void find_zero_mismatches(const Queue& queue, const Hla& donor, std::vector<Slot>& slots) {
-  const AntigenColumns columns(queue, donor);
+  const AntigenColumns columns(queue.antigens, donor);
   const std::size_t end = queue.slots();
   for (std::size_t first = 0; first < end; first += hn::Lanes(Bytes{})) {
     // B and DR have the most antigens, so few rows pass them.
@@ -118,7 +135,7 @@ template <bool reads_antigens>
 std::size_t find_passing_word(const Queue& queue, const LevelColumns& columns, const Hla& donor,
                               const LevelTest& test, std::size_t word, std::size_t end_word,
                               std::uint64_t& passed) {
-  const AntigenColumns antigens(queue, donor);
+  const AntigenColumns antigens(queue.antigens, donor);
   const std::uint8_t* const levels = columns.levels.data();
   const std::uint8_t* const cells = columns.cells.data();
   for (; word < end_word; ++word) {
@@ -176,7 +193,8 @@ std::size_t next_contender(expr::Operand precedence, expr::Operand points, Score
 }  // namespace
 
 ScanKernels kernels() {
-  return {classify, find_zero_mismatches, next_passing_word, count_occupied, next_contender};
+  return {classify,          classify_listed, find_zero_mismatches,
+          next_passing_word, count_occupied,  next_contender};
 }
 
 }  // namespace ktm::HWY_NAMESPACE

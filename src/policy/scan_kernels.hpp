@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/simd.hpp"
@@ -13,14 +14,6 @@ namespace ktm {
 // A pair's mismatches at A, B and DR as one number: 9a + 3b + dr.
 inline constexpr std::size_t mismatch_class_count = 27;
 inline constexpr std::array<std::uint8_t, locus_count> mismatch_class_weights{9, 3, 1};
-
-constexpr std::uint8_t mismatch_class(const Hla& donor, const Hla& candidate) {
-  int result = 0;
-  for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    result += mismatch_class_weights[locus] * mismatches(donor, candidate, locus);
-  }
-  return static_cast<std::uint8_t>(result);
-}
 
 // By locus, then class.
 inline constexpr auto mismatches_by_class = [] {
@@ -54,8 +47,8 @@ struct LevelTest {
 
 // A byte for each slot, padded to whole words of slots.
 struct LevelColumns {
-  std::vector<std::uint8_t> levels;
-  std::vector<std::uint8_t> cells;
+  Column<std::uint8_t> levels;
+  Column<std::uint8_t> cells;
 };
 
 // The loops over a queue's columns, for one set of vector instructions.
@@ -63,6 +56,10 @@ struct ScanKernels {
   // The mismatch class of `count` slots from `first`, rounded up to a whole word of slots.
   void (*classify)(const Queue& queue, const Hla& donor, std::size_t first, std::size_t count,
                    std::uint8_t* classes);
+
+  // The same of some slots that are listed.
+  void (*classify_listed)(const Queue& queue, const Hla& donor, std::span<const Slot> slots,
+                          std::uint8_t* classes);
 
   // Appends the occupied slots that have no mismatch.
   void (*find_zero_mismatches)(const Queue& queue, const Hla& donor, std::vector<Slot>& slots);

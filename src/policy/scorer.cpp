@@ -1,7 +1,6 @@
 #include "policy/scorer.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <iterator>
 
 namespace ktm {
@@ -26,10 +25,9 @@ Scorer::Scorer(const CompiledPolicy& policy, const Simd& simd)
           depends::candidate | depends::mismatches | depends::position,
           [](const expr::Node& node) { return is_stored(node) || is_tabulated(node); }, simd),
       tabulated_(tabulated_among(pairs_.supplied(), policy.graph)),
-      tables_(policy.graph, tabulated_, depends::mismatches, {}, simd) {
-  for (const NodeId id : pairs_.supplied()) {
-    if (policy.graph[id].dependencies == depends::position) position_ = id;
-  }
+      tables_(policy.graph, tabulated_, depends::mismatches, {}, simd),
+      position_(position_among(pairs_.supplied(), policy.graph)),
+      positions_(kernels_) {
   for (const NodeId id : tables_.supplied()) {
     const std::size_t locus = policy.graph[id].index - Inputs::mismatches_a;
     std::ranges::copy(mismatches_by_class[locus], tables_.buffer(id));
@@ -48,7 +46,7 @@ void Scorer::set_queue(const Queue& queue) {
   queue_ = &queue;
   inputs_[Inputs::list_size] = static_cast<double>(queue.size);
   pairs_.set_inputs(inputs_.values());
-  if (position_) kernels_.count_occupied(queue, occupied_before_);
+  if (position_) positions_.count(queue);
 }
 
 void Scorer::score(const Rows& rows) {
@@ -75,41 +73,29 @@ void Scorer::load_tabulated(const Rows& rows) {
   if (rows.listed == nullptr) {
     kernels_.classify(*queue_, donor_.hla, rows.first, rows.count, classes.data());
   } else {
-    for (std::size_t row = 0; row < rows.count; ++row) {
-      classes[row] = mismatch_class(donor_.hla, queue_->candidates[rows.listed[row]].hla);
-    }
+    kernels_.classify_listed(*queue_, donor_.hla, {rows.listed, rows.count}, classes.data());
   }
   for (const NodeId id : tabulated_) {
     const double* const table = tables_.result(id).data;
     double* const column = pairs_.buffer(id);
-    for (std::size_t row = 0; row < rows.count; ++row) column[row] = table[classes[row]];
+    for (std::size_t first = 0; first < rows.count; first += vector_doubles) {
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < vector_doubles; ++i)
+        column[first + i] = table[classes[first + i]];
+    }
   }
 }
 
 void Scorer::load_positions(const Rows& rows, double* positions) const {
-  if (rows.listed != nullptr) {
-    for (std::size_t row = 0; row < rows.count; ++row) {
-      positions[row] = static_cast<double>(position_of(rows.listed[row]));
-    }
-    return;
-  }
-  auto position = static_cast<std::int32_t>(position_of(rows.first));
-  for (std::size_t row = 0; row < rows.count; ++row) {
-    positions[row] = position;
-    position += queue_->is_occupied(rows.first + row) ? 1 : 0;
-  }
-}
-
-std::size_t Scorer::position_of(std::size_t slot) const {
-  const std::size_t word = slot / slots_per_word;
-  const std::uint64_t earlier = (std::uint64_t{1} << (slot % slots_per_word)) - 1;
-  return occupied_before_[word] + std::popcount(queue_->occupied[word] & earlier);
+  if (rows.listed == nullptr) return positions_.fill(rows.first, rows.count, positions);
+  for (std::size_t row = 0; row < rows.count; ++row)
+    positions[row] = positions_.of(rows.listed[row]);
 }
 
 UserError Scorer::undefined_score(std::size_t slot) const {
   Inputs inputs = inputs_;
   inputs.set(queue_->candidates[slot], donor_);
-  if (position_) inputs[Inputs::position] = static_cast<double>(position_of(slot));
+  if (position_) inputs[Inputs::position] = positions_.of(slot);
   return ktm::undefined_score(*policy_, inputs);
 }
 

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "expr/column_program.hpp"
-#include "policy/scan_kernels.hpp"
+#include "policy/positions.hpp"
 
 namespace ktm {
 
@@ -40,7 +41,6 @@ class Scorer {
   UserError undefined_score(std::size_t slot) const;
 
  private:
-  std::size_t position_of(std::size_t slot) const;
   void load_stored(const Rows& rows);
   void load_tabulated(const Rows& rows);
   void load_positions(const Rows& rows, double* positions) const;
@@ -55,7 +55,7 @@ class Scorer {
   Donor donor_;
   Inputs inputs_;
   const Queue* queue_ = nullptr;
-  std::vector<std::uint32_t> occupied_before_;  // by word of slots
+  Positions positions_;
 };
 
 }  // namespace ktm

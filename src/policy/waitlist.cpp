@@ -1,8 +1,7 @@
 #include "policy/waitlist.hpp"
 
+#include <bit>
 #include <stdexcept>
-
-#include "core/simd.hpp"
 
 namespace ktm {
 namespace {
@@ -23,7 +22,6 @@ Waitlist::Waitlist(const CompiledPolicy& policy)
       stored_schedule_(policy.graph.schedule(policy.stored)),
       scratch_(policy.graph.size()) {
   for (Queue& queue : queues_) queue.stored.resize(policy.stored.size());
-  if (policy.zero_mismatches_first) filter_.emplace();
 }
 
 void Waitlist::add(Handle handle, const Candidate& candidate) {
@@ -48,7 +46,7 @@ void Waitlist::add(Handle handle, const Candidate& candidate) {
 
   if (handle >= places_.size()) places_.resize(handle + 1);
   places_[handle] = {static_cast<Slot>(slot), candidate.blood_type};
-  if (filter_) filter_->add(candidate);
+  ++queue.changes;
   ++queue.size;
   ++size_;
 }
@@ -57,19 +55,21 @@ void Waitlist::remove(Handle handle) {
   const auto [slot, blood_type] = places_[handle];
   Queue& queue = queues_[static_cast<std::size_t>(blood_type)];
   queue.occupied[slot / slots_per_word] &= ~bit_of(slot);
-  if (filter_) filter_->remove(queue.candidates[slot]);
+  ++queue.changes;
   --queue.size;
   --size_;
-  // Gaps cost every scan a little, and closing them costs one pass: an eighth balances the two.
-  if (queue.slots() - queue.size > queue.size / 8 + slots_per_word / 2) close_gaps(queue);
+  // Gaps cost every scan a little, and closing them costs one pass: a quarter balances the two.
+  if (queue.slots() - queue.size > queue.size / 4 + slots_per_word / 2) close_gaps(queue);
 }
 
 void Waitlist::close_gaps(Queue& queue) {
   ++queue.renumberings;
   std::vector<Slot> kept;
   kept.reserve(queue.size);
-  for (Slot slot = 0; slot < queue.slots(); ++slot) {
-    if (queue.is_occupied(slot)) kept.push_back(slot);
+  for (std::size_t word = 0; word < queue.occupied.size(); ++word) {
+    for (std::uint64_t bits = queue.occupied[word]; bits != 0; bits &= bits - 1) {
+      kept.push_back(static_cast<Slot>(word * slots_per_word + std::countr_zero(bits)));
+    }
   }
   const auto close = [&kept](auto& column) {
     auto* const values = column.data();

@@ -1,12 +1,12 @@
 #pragma once
 
 #include <array>
+#include <boost/align/aligned_allocator.hpp>
 #include <cstdint>
-#include <optional>
 #include <vector>
 
+#include "core/simd.hpp"
 #include "policy/compiled_policy.hpp"
-#include "policy/zero_mismatch_filter.hpp"
 
 namespace ktm {
 
@@ -17,6 +17,10 @@ using Handle = std::uint32_t;
 using Slot = std::uint32_t;
 inline constexpr std::size_t slots_per_word = 64;
 
+// Aligned, because a vector that straddles two cache lines takes twice as long to load.
+template <typename T>
+using Column = std::vector<T, boost::alignment::aligned_allocator<T, vector_bytes>>;
+
 // The candidates of one blood type, in columns, the longest wait first. Someone who leaves only
 // vacates a slot; the gaps are closed when they have become many.
 struct Queue {
@@ -26,14 +30,15 @@ struct Queue {
   }
 
   std::size_t size = 0;
+  std::size_t changes = 0;       // how many have joined or left
   std::size_t renumberings = 0;  // how often the gaps have been closed
   std::vector<Candidate> candidates;
   std::vector<Handle> handles;
 
   // These are padded to whole words of slots.
   std::vector<std::uint64_t> occupied;
-  std::array<std::vector<Antigen>, 2 * locus_count> antigens;
-  std::vector<std::vector<double>> stored;  // as CompiledPolicy::stored
+  std::array<Column<Antigen>, 2 * locus_count> antigens;
+  std::vector<Column<double>> stored;  // as CompiledPolicy::stored
 };
 
 class Waitlist {
@@ -47,11 +52,6 @@ class Waitlist {
   std::size_t size() const { return size_; }
   const Queue& queue(std::size_t blood_type) const { return queues_[blood_type]; }
   const CompiledPolicy& policy() const { return *policy_; }
-
-  // False only if nobody of the donor's blood type is a zero mismatch.
-  bool may_have_zero_mismatch(const Donor& donor) const {
-    return !filter_ || filter_->may_match(donor);
-  }
 
  private:
   struct Place {
@@ -67,7 +67,6 @@ class Waitlist {
   std::array<Queue, blood_type_count> queues_;
   std::vector<Place> places_;  // by handle
   std::size_t size_ = 0;
-  std::optional<ZeroMismatchFilter> filter_;  // under sharing, when most donors are national
 };
 
 }  // namespace ktm

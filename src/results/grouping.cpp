@@ -6,19 +6,6 @@
 #include <limits>
 
 namespace ktm {
-namespace {
-
-// Older people are too few for a group of their own (Zenios 1996, table 7.2, also ends here).
-constexpr int open_decade = 8;
-constexpr double months_per_decade = 10 * months_per_year;
-
-// Someone who arrives at exactly 50 must not be 49.999 by rounding.
-int decade_of(double age_months) {
-  constexpr double rounding = 1e-9;
-  return std::min(static_cast<int>(age_months * (1 / months_per_decade) + rounding), open_decade);
-}
-
-}  // namespace
 
 std::string Group::label() const { return by == "all" ? by : by + "=" + level; }
 
@@ -45,16 +32,6 @@ Grouping::Grouping(const Labels& labels, double youngest_age)
 
 std::size_t Grouping::dimension_of(std::size_t group) const {
   return static_cast<std::size_t>(std::ranges::upper_bound(first_, group) - first_.begin()) - 1;
-}
-
-Grouping::Membership Grouping::of(const Candidate& candidate, double month) const {
-  const int decade = std::max(decade_of(month - candidate.born_month), first_decade_);
-  return {index(all, 0),
-          index(blood_type, static_cast<std::size_t>(candidate.blood_type)),
-          index(sex, candidate.sex),
-          index(race, candidate.race),
-          index(age, decade - first_decade_),
-          index(sensitized, candidate.sensitized ? 1 : 0)};
 }
 
 std::array<std::uint8_t, Grouping::donor_dimensions> Grouping::of(const Donor& donor) const {

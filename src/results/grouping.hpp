@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -22,7 +23,15 @@ class Grouping {
 
   const std::vector<Group>& groups() const { return groups_; }
   std::size_t dimension_of(std::size_t group) const;
-  Membership of(const Candidate& candidate, double month) const;
+  Membership of(const Candidate& candidate, double month) const {
+    const int decade = std::max(decade_of(month - candidate.born_month), first_decade_);
+    return {index(all, 0),
+            index(blood_type, static_cast<std::size_t>(candidate.blood_type)),
+            index(sex, candidate.sex),
+            index(race, candidate.race),
+            index(age, decade - first_decade_),
+            index(sensitized, candidate.sensitized ? 1 : 0)};
+  }
 
   // A donor has no place among the candidates' age groups, and is not sensitised or otherwise.
   static constexpr std::size_t donor_dimensions = age;
@@ -32,6 +41,16 @@ class Grouping {
   double leaves_age_group(const Candidate& candidate, std::size_t group) const;
 
  private:
+  // Older people are too few for a group of their own (Zenios 1996, table 7.2, also ends here).
+  static constexpr int open_decade = 8;
+  static constexpr double months_per_decade = 10 * months_per_year;
+
+  // Someone who arrives at exactly 50 must not be 49.999 by rounding.
+  static int decade_of(double age_months) {
+    constexpr double rounding = 1e-9;
+    return std::min(static_cast<int>(age_months * (1 / months_per_decade) + rounding), open_decade);
+  }
+
   std::uint8_t index(Dimension dimension, std::size_t level) const {
     return static_cast<std::uint8_t>(first_[dimension] + level);
   }

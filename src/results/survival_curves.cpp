@@ -1,8 +1,6 @@
 #include "results/survival_curves.hpp"
 
-#include <algorithm>
 #include <limits>
-#include <tuple>
 
 namespace ktm {
 namespace {
@@ -34,25 +32,24 @@ struct RiskSet {
 
 void SurvivalCurves::add(const Grouping::Membership& groups, double months, End end) {
   for (const std::uint8_t group : groups) ++followed_[group];
-  if (months <= survival_years.back() * months_per_year) spells_.push_back({months, groups, end});
+  if (months <= survival_years.back() * months_per_year)
+    spells_.add({.groups = groups, .kind = static_cast<std::uint8_t>(end), .months = months});
 }
 
 std::vector<SurvivalCurves::Estimates> SurvivalCurves::estimate() {
   constexpr double missing = std::numeric_limits<double>::quiet_NaN();
-  // The order is total, so the rounding does not depend on the order of collection.
-  std::ranges::sort(spells_, [](const Spell& a, const Spell& b) {
-    return std::tie(a.months, a.end, a.groups) < std::tie(b.months, b.end, b.groups);
-  });
+  spells_.sort();
   std::vector<RiskSet> curves;
   for (const std::int64_t count : followed_) curves.push_back({static_cast<double>(count)});
 
   std::vector<Estimates> result(curves.size());
-  auto spell = spells_.begin();
+  std::size_t next = 0;
   for (std::size_t i = 0; i < survival_years.size(); ++i) {
     const double months = survival_years[i] * months_per_year;
-    for (; spell != spells_.end() && spell->months <= months; ++spell) {
-      for (const std::uint8_t group : spell->groups)
-        curves[group].end_one(spell->end, spell->months);
+    for (; next < spells_.size() && spells_[next].months <= months; ++next) {
+      const Spell spell = spells_[next];
+      for (const std::uint8_t group : spell.groups)
+        curves[group].end_one(static_cast<End>(spell.kind), spell.months);
     }
     for (std::size_t group = 0; group < curves.size(); ++group) {
       const RiskSet& curve = curves[group];

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "results/grouping.hpp"
+#include "results/spells.hpp"
 
 namespace ktm {
 
@@ -30,13 +30,7 @@ class SurvivalCurves {
   std::vector<Estimates> estimate();
 
  private:
-  struct Spell {
-    double months;
-    Grouping::Membership groups;
-    End end;
-  };
-
-  std::vector<Spell> spells_;           // those that ended by the last of the survival years
+  Spells spells_;                       // those that ended by the last of the survival years
   std::vector<std::int64_t> followed_;  // by group
 };
 

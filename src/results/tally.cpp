@@ -30,7 +30,9 @@ Tally::Tally(const Grouping& grouping, const Valuation& valuation, std::size_t m
   for (auto& values : series_) values.reserve(months + 1);
 }
 
-void Tally::add(Sum sum, std::span<const std::uint8_t> groups, double amount) {
+template <std::size_t size>
+void Tally::add(Sum sum, const std::array<std::uint8_t, size>& groups, double amount) {
+#pragma GCC unroll 8
   for (const std::uint8_t group : groups) totals_[group].sums[sum] += amount;
 }
 
@@ -42,9 +44,10 @@ void Tally::count(Sum sum, const Donor& donor) { add(sum, grouping_->of(donor), 
 
 void Tally::transplant(const Candidate& candidate, double month, bool zero_mismatch) {
   const Grouping::Membership groups = grouping_->of(candidate, month);
-  waits_.push_back({month - candidate.listed_month, groups});
+  const double wait = month - candidate.listed_month;
+  waits_.add({.groups = groups, .months = wait});
   add(Sum::transplants, groups, 1);
-  add(Sum::wait_months, groups, waits_.back().months);
+  add(Sum::wait_months, groups, wait);
   if (zero_mismatch) add(Sum::zero_mismatch_transplants, groups, 1);
   if (valuation_.costs && valuation_.cost_discount) {
     add(Sum::discounted_cost, groups,
@@ -103,14 +106,14 @@ void Tally::end_month(std::size_t list_size, std::size_t functioning_grafts) {
 
 // Interpolates between order statistics, as R and NumPy do by default.
 void Tally::find_quartiles() {
-  std::ranges::sort(waits_, {}, &Wait::months);
-  std::vector<double> sorted;
+  waits_.sort();
+  std::vector<std::vector<double>> by_group(totals_.size());
+  for (std::size_t i = 0; i < waits_.size(); ++i) {
+    const Spell wait = waits_[i];
+    for (const std::uint8_t group : wait.groups) by_group[group].push_back(wait.months);
+  }
   for (std::size_t group = 0; group < totals_.size(); ++group) {
-    const auto dimension = grouping_->dimension_of(group);
-    sorted.clear();
-    for (const Wait& wait : waits_) {
-      if (wait.groups[dimension] == group) sorted.push_back(wait.months);
-    }
+    const std::vector<double>& sorted = by_group[group];
     auto& quartiles = totals_[group].wait_quartiles;
     quartiles.fill(std::numeric_limits<double>::quiet_NaN());
     for (std::size_t i = 0; i < quartiles.size() && !sorted.empty(); ++i) {

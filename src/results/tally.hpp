@@ -80,19 +80,15 @@ class Tally {
   std::vector<GroupTotals> take_totals();
 
  private:
-  struct Wait {
-    double months;
-    Grouping::Membership groups;
-  };
-
-  void add(Sum sum, std::span<const std::uint8_t> groups, double amount);
+  template <std::size_t size>
+  void add(Sum sum, const std::array<std::uint8_t, size>& groups, double amount);
   void add_discounted(Sum compartment, const Grouping::Membership& groups, double from, double to);
   void find_quartiles();
 
   const Grouping* grouping_;
   Valuation valuation_;
   std::vector<GroupTotals> totals_;
-  std::vector<Wait> waits_;
+  Spells waits_;
   std::vector<SurvivalCurves> curves_;
   std::vector<std::vector<std::int32_t>> series_;
   std::array<double, monthly_sum_count> before_this_month_{};

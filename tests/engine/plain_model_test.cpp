@@ -1,6 +1,7 @@
 // A second implementation of the model, as its description reads: three passes a month over plain
 // vectors, and a full sort for each donor. It shares the engine's random draws and nothing of its
-// calendar, list or match run, so the two must agree on every transplant.
+// calendar, list or match run, so the two must agree on every transplant. It takes the national
+// donors from the engine's record; national_donors_test.cpp checks how those are drawn.
 #include <doctest/doctest.h>
 
 #include <algorithm>
@@ -20,7 +21,7 @@ using Origin = DonorRecord::Origin;
 
 class PlainModel {
  public:
-  PlainModel(const Scenario& scenario, const Policy& policy)
+  PlainModel(const Scenario& scenario, const Policy& policy, const std::vector<DonorRecord>& given)
       : model_(scenario.model),
         policy_(policy),
         population_(model_),
@@ -34,7 +35,13 @@ class PlainModel {
       const auto end = static_cast<double>(month);
       const Arrivals arrivals = streams.draw_until(end);
       for (const Candidate& candidate : arrivals.candidates) join(candidate);
-      for (const Donor& donor : arrivals.donors) {
+      std::vector<Donor> donors(arrivals.donors.begin(), arrivals.donors.end());
+      for (const auto& [donor, origin, transplanted, exported, unused] : given) {
+        if (origin == Origin::shared && std::floor(donor.arrived_month) == end - 1)
+          donors.push_back(donor);
+      }
+      std::ranges::sort(donors, {}, &Donor::arrived_month);
+      for (const Donor& donor : donors) {
         allocate(donor, scenario.clock == Clock::monthly ? end : donor.arrived_month);
       }
       while (owed_ < 0) allocate(population_.donor(random_, next_payback_++, end), end);
@@ -184,8 +191,10 @@ TEST_CASE("the engine makes the same transplants as a plain second implementatio
     scenario.warmup.reset();
     scenario.months = std::min<std::size_t>(scenario.months, 30);
     scenario.policies = {scenario.policies[dice.below(scenario.policies.size())]};
-    const auto actual = test::replicates_of(scenario).front().runs.front().events.transplants;
-    const auto expected = PlainModel(scenario, scenario.policies.front()).transplants();
+    const Events events = test::replicates_of(scenario).front().runs.front().events;
+    const auto& actual = events.transplants;
+    const auto expected =
+        PlainModel(scenario, scenario.policies.front(), events.donors).transplants();
     REQUIRE(actual.size() == expected.size());
     for (std::size_t i = 0; i < actual.size(); ++i) {
       REQUIRE(actual[i].donor == expected[i].donor);

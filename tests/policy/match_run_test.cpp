@@ -205,42 +205,4 @@ TEST_CASE("the compiler sees when the ranking is the order of listing") {
       follows_listing_order(model, "tiers: [{name: a, when: candidate.sensitized}, {name: b}]"));
 }
 
-TEST_CASE("the zero-mismatch filter misses nobody, and forgets those who leave") {
-  test::Dice dice(22);
-  const auto random_hla = [&] {
-    Hla hla{};
-    for (auto& locus : hla)
-      locus = {static_cast<Antigen>(dice.below(4)), static_cast<Antigen>(dice.below(4))};
-    return hla;
-  };
-  ZeroMismatchFilter filter;
-  std::vector<Candidate> people(20);
-  for (Candidate& person : people) {
-    person.hla = random_hla();
-    filter.add(person);
-  }
-  std::vector<Donor> matched;
-  int false_alarms = 0;
-  for (int i = 0; i < 3000; ++i) {
-    const Donor donor{.hla = random_hla()};
-    if (std::ranges::any_of(people, [&](const Candidate& person) {
-          return total_mismatches(donor.hla, person.hla) == 0;
-        })) {
-      CHECK(filter.may_match(donor));
-      matched.push_back(donor);
-    } else if (filter.may_match(donor)) {
-      ++false_alarms;
-    }
-  }
-  CHECK(matched.size() > 100);
-  CHECK(false_alarms < 60);
-  for (const Candidate& person : people) filter.remove(person);
-  CHECK(std::ranges::none_of(matched, [&](const Donor& donor) { return filter.may_match(donor); }));
-
-  // More alike than a counter can hold.
-  for (int i = 0; i < 600; ++i) filter.add(people[0]);
-  for (int i = 0; i < 599; ++i) filter.remove(people[0]);
-  CHECK(filter.may_match({.hla = people[0].hla}));
-}
-
 }  // namespace ktm

@@ -1,0 +1,12 @@
+#include "results/spells.hpp"
+
+#include <hwy/contrib/sort/vqsort.h>
+
+namespace ktm {
+
+void Spells::sort() {
+  static_assert(std::endian::native == std::endian::little);
+  hwy::Sorter{}(packed_.data(), packed_.size(), hwy::SortAscending{});
+}
+
+}  // namespace ktm
