@@ -1,20 +1,13 @@
 """ktm outside its checkout: installed, packaged, found and fetched."""
 
 import os
-import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
 from program import PROGRAM, ROOT, summary
+from shell import run, snapshot
 
 BUILD = PROGRAM.parent
-
-
-def run(*command):
-    done = subprocess.run(list(map(str, command)), capture_output=True, encoding="utf-8")
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def assert_runs_from_its_own_files(prefix):
@@ -49,12 +42,4 @@ def test_the_debian_package_names_its_libraries_and_runs():
 
 @pytest.mark.ci
 def test_another_project_can_fetch_it_by_git_url(recorded):
-    for name in run("git", "-C", ROOT, "ls-files", "-co", "--exclude-standard").splitlines():
-        if (ROOT / name).exists():
-            Path("remote", name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, Path("remote", name))
-    git = ["git", "-C", "remote", "-c", "user.name=test", "-c", "user.email=test@example.org"]
-    run(*git, "init", "--initial-branch=main")
-    run(*git, "add", "--all")
-    run(*git, "commit", "--message=Snapshot")
-    assert_consumer_agrees(recorded, f"-DKTM_URL={Path('remote').resolve().as_uri()}")
+    assert_consumer_agrees(recorded, f"-DKTM_URL={snapshot('remote')}")

@@ -1,0 +1,15 @@
+"""Results of the ktm kidney allocation simulator, as data frames and plots.
+
+results = ktm.run("thesis-1996")  # or ktm.open("thesis.h5")
+results.compare("fcft", by="race")
+ktm.plot.tradeoff(results)
+"""
+
+from ktm import plot
+from ktm._errors import KtmError
+from ktm._file import open
+from ktm._program import analyze, run
+from ktm._results import Inputs, Results
+
+__version__ = "0.1.0"
+__all__ = ["Inputs", "KtmError", "Results", "analyze", "open", "plot", "run"]

@@ -1,0 +1,160 @@
+"""Calls the ktm program, which does all the checking and simulating."""
+
+import io
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from ktm import _file
+from ktm._errors import KtmError
+from ktm._estimate import categories
+from ktm._results import Results
+
+Scenario = str | os.PathLike[str] | Mapping[str, Any]
+
+# `--set donors={kidneys: 1}` would drop the scenario's other donor keys without a word.
+SECTIONS = ("groups", "candidates", "donors", "waitlist", "graft", "offers", "nation")
+
+
+def run(
+    scenario: Scenario,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    resume: bool = False,
+    threads: int | None = None,
+    **overrides: Any,
+) -> Results:
+    """Simulates a scenario: a path, a bundled name, or a dict with the keys of a scenario file.
+
+    Each override sets a key: `replicates=100`, `offers={"accept": 0.56}`, or any key path, as in
+    `**{"policies.pi-0.5.parameters.alpha": 0.6}`. Paths in them are from the working folder.
+    The result file is kept only if `output` names it. `force` and `resume` are as for `ktm run`.
+    """
+    if resume and output is None:
+        raise KtmError("resume=True needs the output of the run to finish; give output=...")
+    with TemporaryDirectory(prefix="ktm-") as folder:
+        path = Path(folder, "study.h5") if output is None else Path(output).expanduser()
+        options = {"output": path, "force": force, "resume": resume, "threads": threads}
+        # A dict has no name, so the study takes that of its result.
+        blank = Path(folder, f"{path.stem}.yaml")
+        _call(["run", *_scenario_arguments(scenario, overrides, blank)], options)
+        return _file.open(path)
+
+
+def analyze(
+    kind: str,
+    scenario: Scenario,
+    *,
+    policy: str | None = None,
+    simulate: bool = False,
+    threads: int | None = None,
+    **overrides: Any,
+) -> pd.DataFrame:
+    """The table of `ktm analyze KIND SCENARIO --csv`. The program's notes go to standard error."""
+    with TemporaryDirectory(prefix="ktm-") as folder:
+        options = {"csv": True, "policy": policy, "simulate": simulate, "threads": threads}
+        arguments = _scenario_arguments(scenario, overrides, Path(folder, "study.yaml"))
+        text = _call(["analyze", kind, *arguments], options)
+    labels = ["quantity", "by", "group"]
+    table = pd.read_csv(
+        io.StringIO(text), converters=dict.fromkeys(labels, str), float_precision="round_trip"
+    )
+    for column in labels:
+        # The program puts a quote before what a spreadsheet would take for a formula.
+        texts = table[column].str.replace(r"^'(?=[=+\-@])", "", regex=True)
+        table[column] = categories(texts, texts)
+    return table
+
+
+def _scenario_arguments(scenario: Scenario, overrides: Mapping[str, Any], blank: Path) -> list[str]:
+    settings = list(_key_paths(overrides))
+    if isinstance(scenario, Mapping):
+        # Given as overrides, its paths are taken from the working folder and not from the blank's.
+        # But the program refuses to override what is swept, so that stays in the file.
+        sweep = overrides.get("sweep", scenario.get("sweep"))
+        swept = {
+            key: scenario[key] for key in scenario if isinstance(sweep, Mapping) and key in sweep
+        }
+        settings = [*(item for item in scenario.items() if item[0] not in swept), *settings]
+        blank.write_text(_as_yaml("the scenario", {"format": 1, **swept}), encoding="utf-8")
+        source = str(blank)
+    else:
+        source = os.path.expanduser(scenario)
+    return [
+        f"./{source}" if source.startswith("-") else source,
+        *(f"--set={key}={_as_yaml(key, value)}" for key, value in settings),
+    ]
+
+
+def _key_paths(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in overrides.items():
+        if key in SECTIONS and isinstance(value, Mapping):
+            yield from ((f"{key}.{inner}", part) for inner, part in value.items())
+        else:
+            yield key, value
+
+
+def _as_yaml(key: str, setting: Any) -> str:
+    def plain(value: Any) -> Any:
+        if hasattr(value, "to_dict") or isinstance(value, Mapping):
+            return {str(plain(name)): plain(part) for name, part in value.items()}
+        if hasattr(value, "tolist"):
+            return plain(value.tolist())
+        if isinstance(value, list | tuple | range):
+            return [plain(item) for item in value]
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        if isinstance(value, bool):
+            return str(value).lower()
+        if isinstance(value, str | int | float):
+            return value
+        if value is None:
+            return "none"
+        raise KtmError(
+            f"{key} has a value of type {type(value).__name__}; "
+            "give numbers, text, paths, lists and dicts"
+        )
+
+    return json.dumps(plain(setting), ensure_ascii=False)
+
+
+def _find_program() -> str:
+    chosen = os.environ.get("KTM_PROGRAM")
+    if found := shutil.which(os.path.expanduser(chosen or "ktm")):
+        return found
+    cause = f"KTM_PROGRAM is {chosen!r}, which is no program" if chosen else "ktm is not on PATH"
+    raise KtmError(f"{cause}; build it with scripts/build, and set KTM_PROGRAM to build/ktm's path")
+
+
+def _call(arguments: list[str], options: Mapping[str, object]) -> str:
+    command = [_find_program(), *arguments, "--quiet"]
+    for name, value in options.items():
+        if value is not None and value is not False:
+            command.append(f"--{name}" if value is True else f"--{name}={value}")
+    pipe = subprocess.PIPE
+    try:
+        process = subprocess.Popen(
+            command, stdout=pipe, stderr=pipe, encoding="utf-8", errors="replace"
+        )
+    except (OSError, ValueError) as error:
+        raise KtmError(f"cannot start {command[0]} with these arguments: {error}") from None
+    try:
+        printed, log = process.communicate()
+    except BaseException:
+        # Asked, and not killed, the program saves its finished work.
+        process.terminate()
+        process.communicate()
+        raise
+    if process.returncode != 0:
+        raise KtmError(log.strip() or f"ktm ended with status {process.returncode} and no message")
+    sys.stderr.write(log)
+    return printed

@@ -1,0 +1,199 @@
+"""A study's results in memory, and the data frames made from them."""
+
+import html
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ktm._errors import KtmError, choose, choose_several
+from ktm._estimate import categories, estimate
+from ktm._wording import HEADLINES, counted, estimate_texts, split_group
+
+Names = str | Iterable[str] | None
+
+SUMMARY_COLUMNS = "point policy metric by group mean se ci_low ci_high n".split()
+MOST_ROWS_SHOWN = 40
+
+
+@dataclass(frozen=True, repr=False)
+class Inputs:
+    """The text of all that the study read. Policies and tables are keyed by their paths."""
+
+    scenario: str
+    model_notes: str
+    policies: Mapping[str, str]
+    tables: Mapping[str, str]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Results:
+    """What `ktm.open` and `ktm.run` return. It holds no file open.
+
+    `attrs` has the scenario's name, the seed and the versions. `datasets` has every replicate's
+    values as xarray datasets: "summary", "monthly" and, if there is one, "sweep".
+    """
+
+    attrs: Mapping[str, str]
+    datasets: Mapping[str, xr.Dataset]
+    inputs: Inputs
+    _events: Mapping[str, pd.DataFrame] | None
+
+    @property
+    def policies(self) -> list[str]:
+        return self._labels("policy")
+
+    @property
+    def points(self) -> list[str]:
+        """The labels of a sweep's points. Without a sweep there is one, which is empty."""
+        return self._labels("point")
+
+    @property
+    def replicates(self) -> int:
+        return self.datasets["summary"].sizes["replicate"]
+
+    @property
+    def years(self) -> float:
+        """The length of the study, or the longest if it is swept."""
+        return (int(self.datasets["monthly"]["list_size"].count("month").max()) - 1) / 12
+
+    def summary(self, *, metric: Names = None, by: str | None = None) -> pd.DataFrame:
+        """Means with 95% intervals: the rows and columns of `ktm summary --csv`.
+
+        `by` keeps the overall rows and those of one dimension, such as "race"; "all" keeps only
+        the overall rows.
+        """
+        return self._estimates(metric, by, None)
+
+    def compare(
+        self, baseline: str | None = None, *, metric: Names = None, by: str | None = None
+    ) -> pd.DataFrame:
+        """As `summary`, of each policy's paired difference from `baseline` (default: the first)."""
+        return self._estimates(metric, by, self.policies[0] if baseline is None else baseline)
+
+    def samples(self, metric: str, baseline: str | None = None) -> xr.DataArray:
+        """One metric in every replicate, or its paired differences from a baseline policy."""
+        summary = self.datasets["summary"]
+        values = summary[choose("metric", metric, map(str, summary.data_vars))]
+        if baseline is None:
+            return values
+        reference = values.sel(policy=choose("policy", baseline, self.policies), drop=True)
+        return values.copy(data=(values - reference).to_numpy())
+
+    def monthly(self, series: Names = None) -> pd.DataFrame:
+        """The time series, as means with 95% intervals. Month 0 is the starting state."""
+        monthly = self.datasets["monthly"]
+        known = [str(name) for name, values in monthly.items() if "month" in values.dims]
+        names = choose_several("series", series, known)
+        table = pd.concat([estimate(monthly[name]).assign(series=name) for name in names])
+        table.insert(2, "series", categories(table.pop("series"), names))
+        # Where `years` is swept, some points end early.
+        return table[table["n"] > 0].reset_index(drop=True)
+
+    def events(self, table: str) -> pd.DataFrame:
+        """The "patients", "donors" or "transplants" of a study run with `record: events`."""
+        if self._events is None:
+            raise KtmError("these results were opened with events=False; open them without it")
+        if not self._events:
+            raise KtmError("this study recorded no events; run it again with 'record: events'")
+        return self._events[choose("event table", table, self._events)].copy()
+
+    def sweep(self) -> pd.DataFrame:
+        """A row for each point, and a column for each swept key. Join it to others on `point`."""
+        if "sweep" not in self.datasets:
+            raise KtmError("this study has no sweep; add 'sweep:' to its scenario and run it again")
+        sweep = self.datasets["sweep"]
+        table = pd.DataFrame({"point": categories(self.points, self.points)})
+        for key in sweep["key"].to_numpy():
+            numbers, texts = (sweep[name].sel(key=key).to_numpy() for name in ("value", "setting"))
+            table[key] = categories(texts, texts) if np.isnan(numbers).any() else numbers
+        return table
+
+    def empty_groups(self) -> list[str]:
+        """The labels of the groups in which nobody was ever listed or lived with a graft."""
+        people = sum(map(self.samples, ("new_candidates", "waitlist_years", "graft_years")))
+        most = xr.DataArray(people).max(["point", "policy", "replicate"]).to_series()
+        return [str(label) for label in most.index[most == 0]]
+
+    def select(self, *, policies: Names = None, points: Names | int = None) -> "Results":
+        """The same results for some policies, in the order given, or some points of a sweep.
+
+        A single point may be given by its position, from 0.
+        """
+        if isinstance(points, int | np.integer):
+            if not 0 <= points < len(self.points):
+                raise KtmError(f"there is no point {points}; give 0 to {len(self.points) - 1}")
+            points = self.points[points]
+        chosen = {
+            "policy": choose_several("policy", policies, self.policies),
+            "point": choose_several("point", points, self.points),
+        }
+        datasets = {
+            name: dataset.sel({key: chosen[key] for key in chosen if key in dataset.dims})
+            for name, dataset in self.datasets.items()
+        }
+        events = self._events and {
+            name: _rows_of(table, chosen) for name, table in self._events.items()
+        }
+        return replace(self, datasets=datasets, _events=events)
+
+    def _labels(self, dimension: str) -> list[str]:
+        return [str(label) for label in self.datasets["summary"][dimension].to_numpy()]
+
+    def _estimates(self, metric: Names, by: str | None, baseline: str | None) -> pd.DataFrame:
+        metrics = choose_several("metric", metric, map(str, self.datasets["summary"].data_vars))
+        dimensions = ["all", *self._labels("dimension")]
+        kept = dimensions if by is None else ["all", choose("dimension", by, dimensions)]
+        parts = []
+        for name in metrics:
+            samples = self.samples(name, baseline)
+            if "dimension" in samples.dims:
+                labels = [f"{dimension}=all" for dimension in self._labels("dimension")]
+                samples = samples.rename(dimension="group").assign_coords(group=labels)
+            parts.append(estimate(samples.transpose("point", "group", ...)).assign(metric=name))
+        table = pd.concat(parts).sort_values("point", kind="stable")
+        table["by"], table["group"] = zip(*map(split_group, table["group"].to_numpy()), strict=True)
+        table = table.loc[table["by"].isin(kept), SUMMARY_COLUMNS].reset_index(drop=True)
+        for column in ("metric", "by", "group"):
+            table[column] = categories(table[column], table[column])
+        return table
+
+    def _heading(self) -> str:
+        varies = self.datasets["monthly"]["list_size"].count("month").min() < self.years * 12
+        years = ("up to " if varies else "") + counted(self.years, "year")
+        facts = [years, counted(self.replicates, "replicate")]
+        facts += [counted(len(self.points), "point")] if "sweep" in self.datasets else []
+        note = "Means (95% intervals)." if self.replicates > 1 else "No intervals."
+        return f"{self.attrs['scenario']}: {', '.join(facts)}, seed {self.attrs['seed']}. {note}"
+
+    def _overview(self) -> pd.DataFrame:
+        columns = {}
+        for metric, title in HEADLINES.items():
+            if metric in self.datasets["summary"]:
+                rows = estimate(self.samples(metric).sel(group="all"))
+                rows = rows.set_index(["point", "policy"] if "sweep" in self.datasets else "policy")
+                columns[title] = rows.apply(self._overview_cell, axis=1)
+        return pd.DataFrame(columns)
+
+    def _overview_cell(self, row: pd.Series) -> str:
+        mean, interval = estimate_texts(row)
+        partial = f" [n={row['n']:.0f}]" if 0 < row["n"] < self.replicates else ""
+        return (f"{mean} ({interval})" if interval else mean) + partial
+
+    def __repr__(self) -> str:
+        return f"{self._heading()}\n{self._overview().to_string(max_rows=MOST_ROWS_SHOWN)}"
+
+    def _repr_html_(self) -> str:
+        table = self._overview().to_html(max_rows=MOST_ROWS_SHOWN, border=0)
+        # Jupyter would typeset what stands between two dollar signs in a name.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p>{html.escape(self._heading())}</p>{table}</div>"
+        )
+
+
+def _rows_of(table: pd.DataFrame, chosen: Mapping[str, list[str]]) -> pd.DataFrame:
+    narrowed = {key: table[key].cat.set_categories(labels) for key, labels in chosen.items()}
+    return table.assign(**narrowed).dropna(subset=list(chosen)).reset_index(drop=True)

@@ -1,0 +1,1 @@
+"""The `ktm-report` command: one self-contained page about a result file."""

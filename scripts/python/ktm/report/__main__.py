@@ -1,0 +1,3 @@
+from ktm.report.command import main
+
+raise SystemExit(main())

@@ -1,0 +1,170 @@
+"""Chooses the report's plots, and draws each as an image that the page can hold."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+
+from ktm import plot
+from ktm._errors import KtmError
+from ktm._results import Results
+from ktm._wording import split_group
+from ktm.plot._style import COLOURS
+
+# The browser draws the text, in any script. The salt makes the same results give the same bytes.
+SVG_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "ktm"}
+MOST_UNFOLDED = 10
+
+
+@dataclass(frozen=True)
+class Image:
+    description: str
+    svg_base64: str
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    guide: str
+    images: list[Image]
+    remark: str = ""  # why there are no images
+
+    @property
+    def folded(self) -> bool:
+        return len(self.images) > MOST_UNFOLDED
+
+
+def sections(results: Results, study: Results) -> list[Section]:
+    """`results` is one point of `study`. The first policy of both is the baseline."""
+    with pyplot.style.context(["default", SVG_STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        found = [*_comparisons(results), *_descriptions(results), *_sensitivity(study)]
+    return [section for section in found if section.images or section.remark]
+
+
+def _image(ax: Axes) -> Image:
+    svg = io.BytesIO()
+    ax.figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator")))
+    pyplot.close(ax.figure)
+    labels = [ax.get_title("left"), ax.get_ylabel(), ax.get_xlabel()]
+    description = ". ".join(filter(None, labels)).replace("\n", " ").replace(r"\$", "$")
+    return Image(description, base64.b64encode(svg.getvalue()).decode())
+
+
+def _on_one_scale(plots: Sequence[Axes]) -> list[Image]:
+    lows, highs = zip(*(ax.get_ylim() for ax in plots), strict=True)
+    for ax in plots:
+        ax.set_ylim(min(lows), max(highs))
+    return [_image(ax) for ax in plots]
+
+
+def _batches(results: Results) -> list[Results]:
+    """The baseline with as many other policies at a time as there are colours for."""
+    baseline, *others = results.policies
+    size = len(COLOURS) - 1
+    starts = range(0, max(len(others), 1), size)
+    return [results.select(policies=[baseline, *others[start : start + size]]) for start in starts]
+
+
+def _divided_by(results: Results) -> list[str]:
+    """The dimensions in which two or more groups have people."""
+    labels = results.datasets["summary"]["group"].to_numpy()
+    empty = results.empty_groups()
+    dimensions = [split_group(label)[0] for label in labels if label not in empty]
+    leading = ["race", "sex", "age"]
+    return [name for name in dict.fromkeys(leading + dimensions) if dimensions.count(name) > 1]
+
+
+def _comparisons(results: Results) -> Iterator[Section]:
+    baseline, *others = results.policies
+    if not others:
+        return
+    yield Section(
+        "Who gains and who loses",
+        "Each group's QALYs under a policy, less those under the baseline. To the right of zero is "
+        "a gain. Large groups have room for large changes, and each plot has its own scale.",
+        [_image(plot.forest(results.select(policies=[baseline, policy]))) for policy in others],
+    )
+    yield Section(
+        "Efficiency against inequity",
+        "A gap is the highest group's figure less the lowest's, in each replicate. It does not say "
+        "which group is behind, a small group can set it, and chance alone keeps it above zero. "
+        "People age while they wait, so an old group can have more transplants than new "
+        "candidates. A policy can be on the frontier by chance: see whether the intervals overlap.",
+        [
+            _image(plot.tradeoff(results, by, inequity=inequity, baseline=baseline))
+            for by in _divided_by(results)
+            for inequity in ("gap_access", "gap_wait_months")
+        ],
+    )
+
+
+def _descriptions(results: Results) -> Iterator[Section]:
+    dimensions = [by for by in ("blood_type", "race") if by in _divided_by(results)]
+    if dimensions:
+        yield Section(
+            "Waits and access",
+            "A wait counts only those who were transplanted, so a policy can shorten it by passing "
+            "over long waiters. Read it beside the group's transplants for each new candidate.",
+            [
+                _image(plot.waits(results, by, metric=metric))
+                for by in dimensions
+                for metric in ("wait_mean_months", "transplants_per_candidate")
+            ],
+        )
+    batches = _batches(results)
+    scale = " Plots of one kind share their scale and the baseline." if len(batches) > 1 else ""
+    yield Section(
+        "The list, and the chance of a transplant",
+        "The list's axis need not start at zero. The incidence follows all who were listed during "
+        "the study, those who died waiting too, but not those who were waiting at its start."
+        + scale,
+        _on_one_scale([plot.list_size(batch) for batch in batches])
+        + _on_one_scale([plot.incidence(batch) for batch in batches]),
+    )
+    yield Section(
+        "Survival",
+        "The axes need not start at zero. Policies choose different recipients, so better graft "
+        "survival is not in itself a gain. Survival from first listing compares the same people, "
+        "but leaves out those who were waiting at the start, at whose cost a policy can raise it. "
+        "Two policies can differ although these intervals overlap." + scale,
+        _on_one_scale([plot.survival(batch, "graft") for batch in batches])
+        + _on_one_scale([plot.survival(batch, "listing") for batch in batches]),
+    )
+
+
+def _sensitivity(study: Results) -> Iterator[Section]:
+    if len(study.points) < 2:
+        return
+    first, *others = study.policies
+    baseline = first if others else None
+    guide = (
+        "The longer a key's bar, the more the result depends on it, over the range that was swept. "
+        "Where the intervals are much longer than the bars, the order may be chance. Each plot has "
+        "its own scale."
+    )
+    remark = ""
+    try:
+        images = [
+            _image(plot.tornado(study, policy=policy, baseline=baseline))
+            for policy in others or [first]
+        ]
+    except KtmError as error:
+        remark, images = f"There is no tornado plot: {error}.", []
+    yield Section("Which assumptions matter most", guide, images, remark)
+    settings = study.sweep().set_index("point")
+    yield Section(
+        "The response to each assumption",
+        "These plots and the tornado plots use all the points of the sweep.",
+        [
+            image
+            for key in settings.columns[settings.nunique() > 1]
+            for image in _on_one_scale(
+                [plot.response(batch, key, baseline=baseline) for batch in _batches(study)]
+            )
+        ],
+    )
