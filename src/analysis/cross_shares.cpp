@@ -16,7 +16,7 @@ namespace {
 using SpeedNeed = std::function<double(std::size_t type, double speed)>;
 
 // The pairs, and every type's own.
-BloodPairs with_identical(BloodPairs pairs) {
+BloodRule with_identical(BloodRule pairs) {
   for (std::size_t donor = 0; donor < donor_type_count; ++donor) {
     pairs[donor].set(main_type(donor));
   }
@@ -24,7 +24,7 @@ BloodPairs with_identical(BloodPairs pairs) {
 }
 
 // Makes the slowest queue as fast as it can be, then the next slowest, and so on.
-Flows fastest_flows(const Rates& rates, const BloodPairs& pairs, const SpeedNeed& need) {
+Flows fastest_flows(const Rates& rates, const BloodRule& pairs, const SpeedNeed& need) {
   const ByBloodType candidates = by_blood_type(rates.candidates);
   BloodTypes waiting;
   for (std::size_t type = 0; type < blood_type_count; ++type) waiting[type] = candidates[type] > 0;
@@ -33,7 +33,7 @@ Flows fastest_flows(const Rates& rates, const BloodPairs& pairs, const SpeedNeed
     return level <= 1 ? level * need(type, 0) : need(type, (level - 1) * total(candidates));
   };
   const Supply supply = kidneys_by_donor_type(rates);
-  const BloodPairs permitted = with_identical(pairs);
+  const BloodRule permitted = with_identical(pairs);
   ByBloodType demand = fairest_levels(supply, permitted, waiting, at_level);
   for (std::size_t type = 0; type < blood_type_count; ++type) {
     if (waiting[type]) demand[type] = at_level(type, demand[type]);
@@ -70,7 +70,7 @@ Speeds speeds_of(const Rates& rates, const ByBloodType& kidneys) {
   return speeds;
 }
 
-CrossShares cross_shares(const Rates& rates, const BloodPairs& pairs) {
+CrossShares cross_shares(const Rates& rates, const BloodRule& pairs) {
   const ByBloodType candidates = by_blood_type(rates.candidates);
   CrossShares shares;
   shares.flows = fastest_flows(rates, pairs, [&](std::size_t type, double speed) {
@@ -100,7 +100,7 @@ CrossShares cross_shares(const Rates& rates, const BloodPairs& pairs) {
   return shares;
 }
 
-std::optional<Flows> fixed_root_flows(const Rates& rates, const BloodPairs& pairs) {
+std::optional<Flows> fixed_root_flows(const Rates& rates, const BloodRule& pairs) {
   const ByBloodType candidates = by_blood_type(rates.candidates);
   const ByBloodType kidneys = by_blood_type(rates.kidneys);
   const Speeds speeds = speeds_of(rates, kidneys);
@@ -110,12 +110,6 @@ std::optional<Flows> fixed_root_flows(const Rates& rates, const BloodPairs& pair
   return fastest_flows(rates, pairs, [&](std::size_t type, double speed) {
     return kidneys[type] + speed - speeds[type].value_or(0);
   });
-}
-
-Flows cross_transplant_flows(const Rates& rates, const BloodPairs& pairs) {
-  const CrossShares shares = cross_shares(rates, pairs);
-  if (shares.unmet.empty()) return shares.flows;
-  throw UserError(shares.unmet.front() + "; leave that pair out");
 }
 
 }  // namespace ktm::analysis

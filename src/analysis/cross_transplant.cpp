@@ -43,7 +43,7 @@ void add_queues(Report& report, const Rates& rates, const std::string& prefix,
 
 }  // namespace
 
-Report cross_transplant(const Rates& rates, const BloodPairs& pairs) {
+Report cross_transplant(const Rates& rates, const BloodRule& pairs) {
   require_candidates(rates);
   const CrossShares shares = cross_shares(rates, pairs);
   Report report;

@@ -53,7 +53,7 @@ void add_stochastic_order(Report& report, const Rates& rates, const std::string&
         more = more || difference > rounding;
       }
       report.add(prefix + "stochastic_order",
-                 {one.groups.front(), {"against", other.groups.front().label}},
+                 {one.groups.front(), {"against", other.groups.front().level}},
                  (fewer ? 1 : 0) - (more ? 1 : 0));
     }
   }
@@ -168,7 +168,7 @@ void require_stable(const Rates& rates) {
 
 }  // namespace
 
-Report disparity(const Rates& rates, const BloodPairs& cross_pairs) {
+Report disparity(const Rates& rates, const BloodRule& cross_pairs) {
   require_candidates(rates);
   require_stable(rates);
   Report report;

@@ -10,11 +10,8 @@
 namespace ktm::analysis {
 namespace {
 
-// As van de Klundert et al. count them.
-constexpr double days_per_year = 365;
-
 // The kidneys a year that each type gets. A level is kidneys per candidate, of which one is enough.
-ByBloodType fair_kidneys(const Rates& rates, const BloodPairs& pairs) {
+ByBloodType fair_kidneys(const Rates& rates, const BloodRule& pairs) {
   const ByBloodType candidates = by_blood_type(rates.candidates);
   BloodTypes waiting;
   for (std::size_t type = 0; type < blood_type_count; ++type) waiting[type] = candidates[type] > 0;
@@ -71,7 +68,7 @@ void add_outcomes(Report& report, const Rates& rates, const ByBloodType& kidneys
   }
 }
 
-void add_flows(Report& report, const Rates& rates, const BloodPairs& pairs) {
+void add_flows(Report& report, const Rates& rates, const BloodRule& pairs) {
   const Flows flows = equitable_flows(rates, pairs);
   ByBloodType unused = by_blood_type(rates.kidneys);
   double non_identical = 0;
@@ -107,11 +104,11 @@ void note_unequal_death_rates(Report& report, const Rates& rates) {
 
 }  // namespace
 
-Flows equitable_flows(const Rates& rates, const BloodPairs& pairs) {
+Flows equitable_flows(const Rates& rates, const BloodRule& pairs) {
   return cheapest_flows(kidneys_by_donor_type(rates), pairs, fair_kidneys(rates, pairs));
 }
 
-Report equitable_flow(const Rates& rates, const BloodPairs& pairs) {
+Report equitable_flow(const Rates& rates, const BloodRule& pairs) {
   require_candidates(rates);
   Report report;
   note_unequal_death_rates(report, rates);

@@ -17,7 +17,7 @@ double total(const Supply& supply) { return std::accumulate(supply.begin(), supp
 // Source, donor types, candidate types, sink.
 class Network {
  public:
-  Network(const Supply& supply, const BloodPairs& pairs, const ByBloodType& demand)
+  Network(const Supply& supply, const BloodRule& pairs, const ByBloodType& demand)
       : graph_(sink + 1) {
     const double unlimited = 2 * total(supply);
     for (std::size_t donor = 0; donor < donor_type_count; ++donor) {
@@ -91,7 +91,7 @@ class Network {
 };
 
 // The part of the supply that may go to one of `types`.
-Supply open_to(Supply supply, const BloodPairs& pairs, const BloodTypes& types) {
+Supply open_to(Supply supply, const BloodRule& pairs, const BloodTypes& types) {
   for (std::size_t donor = 0; donor < donor_type_count; ++donor) {
     if ((pairs[donor] & types).none()) supply[donor] = 0;
   }
@@ -100,7 +100,7 @@ Supply open_to(Supply supply, const BloodPairs& pairs, const BloodTypes& types) 
 
 }  // namespace
 
-ByBloodType fairest_levels(const Supply& supply, const BloodPairs& pairs, const BloodTypes& types,
+ByBloodType fairest_levels(const Supply& supply, const BloodRule& pairs, const BloodTypes& types,
                            const Need& need) {
   ByBloodType levels{};
   if (types.none()) return levels;
@@ -139,7 +139,7 @@ ByBloodType fairest_levels(const Supply& supply, const BloodPairs& pairs, const 
   return levels;
 }
 
-Flows cheapest_flows(const Supply& supply, const BloodPairs& pairs, const ByBloodType& demand) {
+Flows cheapest_flows(const Supply& supply, const BloodRule& pairs, const ByBloodType& demand) {
   Flows flows = Network(supply, pairs, demand).cheapest_maximum_flow();
   // Supply and demand balance only to the last digits, which leaves crumbs on idle pairs.
   const double crumb = 1e-13 * total(supply);

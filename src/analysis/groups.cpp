@@ -117,7 +117,7 @@ void add_means(Report& report, const Rates& rates, const std::string& quantity,
   }
 }
 
-std::vector<TypeFlow> type_flows(const Flows& flows, const BloodPairs& pairs) {
+std::vector<TypeFlow> type_flows(const Flows& flows, const BloodRule& pairs) {
   std::vector<TypeFlow> between;
   for (std::size_t from = 0; from < blood_type_count; ++from) {
     for (std::size_t to = 0; to < blood_type_count; ++to) {
@@ -139,7 +139,7 @@ std::vector<Group> TypeFlow::groups() const {
 }
 
 void add_shares(Report& report, const Rates& rates, const std::string& quantity, const Flows& flows,
-                const BloodPairs& pairs) {
+                const BloodRule& pairs) {
   const ByBloodType kidneys = by_blood_type(rates.kidneys);
   for (const TypeFlow& flow : type_flows(flows, pairs)) {
     if (kidneys[flow.from] == 0) continue;

@@ -63,11 +63,11 @@ struct TypeFlow {
 };
 
 // One for each pair that is permitted or used.
-std::vector<TypeFlow> type_flows(const Flows& flows, const BloodPairs& pairs);
+std::vector<TypeFlow> type_flows(const Flows& flows, const BloodRule& pairs);
 
 // A row for each of those: its share of the donor type's kidneys.
 void add_shares(Report& report, const Rates& rates, const std::string& quantity, const Flows& flows,
-                const BloodPairs& pairs);
+                const BloodRule& pairs);
 
 // Throws a UserError if nobody joins the list.
 void require_candidates(const Rates& rates);

@@ -1,12 +1,15 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numbers>
 
 #include "analysis/groups.hpp"
 #include "analysis/reneging_queue.hpp"
 #include "ktm/analysis/queueing.hpp"
 #include "ktm/core/error.hpp"
+#include "results/inequity.hpp"
 
 namespace ktm::analysis {
 namespace {
@@ -95,11 +98,10 @@ void add_inequity(Report& report, const Rates& rates, const std::string& prefix,
     all_get_kidneys = all_get_kidneys && groups.back().transplants > 0;
   }
   const auto add = [&](const char* quantity, double (Totals::*measure)() const) {
-    double sum = 0;
-    for (const Totals& one : groups) {
-      for (const Totals& other : groups) sum += std::pow((one.*measure)() - (other.*measure)(), 2);
-    }
-    report.add(prefix + quantity, {{slices.front().groups.front().by, "all"}}, sum);
+    std::vector<double> values(groups.size());
+    std::ranges::transform(groups, values.begin(), std::mem_fn(measure));
+    report.add(prefix + quantity, {{slices.front().groups.front().by, "all"}},
+               sum_of_squared_differences(values));
   };
   add("inequity_wait", &Totals::wait);
   if (all_get_kidneys) add("inequity_wait_to_transplant", &Totals::wait_to_transplant);

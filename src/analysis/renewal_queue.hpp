@@ -10,9 +10,9 @@
 namespace ktm::analysis {
 
 // The kidneys a year that give a queue this speed. At speed 0 they equal the candidates.
-double kidneys_for_speed(const Arrivals& arrivals, double candidates, double speed);
+double kidneys_for_speed(const Interarrival& arrivals, double candidates, double speed);
 
 // Nothing if the queue is unstable.
-std::optional<double> speed_of(const Arrivals& arrivals, double candidates, double kidneys);
+std::optional<double> speed_of(const Interarrival& arrivals, double candidates, double kidneys);
 
 }  // namespace ktm::analysis

@@ -19,7 +19,7 @@ std::string joined(const std::vector<Group>& groups, std::string Group::*part) {
 
 std::string Row::by() const { return joined(groups, &Group::by); }
 
-std::string Row::group() const { return joined(groups, &Group::label); }
+std::string Row::group() const { return joined(groups, &Group::level); }
 
 void Report::add(std::string quantity, std::vector<Group> groups, double value) {
   Row row{std::move(quantity), std::move(groups), value};

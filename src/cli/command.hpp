@@ -48,6 +48,7 @@ struct Command {
 Command run_command();
 Command check_command();
 Command summary_command();
+Command analyze_command();
 Command list_command();
 Command show_command();
 Command extract_command();

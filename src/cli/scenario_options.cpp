@@ -25,13 +25,14 @@ std::vector<Option> with_scenario_options(const std::vector<Option>& own) {
       own);
 }
 
-LoadedScenario load_from(const Arguments& arguments) {
+LoadedScenario load_from(const Arguments& arguments, const std::vector<Override>& last) {
   std::vector<Override> overrides;
   for (const std::string& assignment : arguments.all("--set")) overrides.push_back({assignment});
   for (const std::string key : {"replicates", "seed"}) {
     if (const auto value = arguments.find("--" + key))
       overrides.push_back({key + "=" + *value, "--" + key});
   }
+  overrides.insert(overrides.end(), last.begin(), last.end());
   return load_scenario(arguments["SCENARIO"], overrides);
 }
 

@@ -24,6 +24,9 @@ enum class Purpose : std::uint8_t {
   sweep_design,
   national_arrival,
   national_traits,
+  blood_share,
+  selection,
+  suitability,
 };
 
 // The random numbers of one key, from the counter-based generator Philox (Salmon et al. 2011).

@@ -1,19 +1,22 @@
 #include "engine/allocator.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "model/national_list.hpp"
+#include "policy/lottery.hpp"
 
 namespace ktm {
 namespace {
 
 using Origin = DonorRecord::Origin;
+using Race = std::optional<std::uint8_t>;  // without one, every race
 
 // Enough offers to place most kidneys without a second look at the list.
 std::size_t likely_offers(const OfferModel& offers) {
   constexpr int usual = 8;
   const bool certain = offers.accept == 1 && offers.crossmatch_sensitized == 0 &&
-                       offers.crossmatch_unsensitized == 0;
+                       offers.crossmatch_unsensitized == 0 && offers.suitability.empty();
   return certain ? 1 : std::min(offers.forced_at.value_or(usual), usual);
 }
 
@@ -23,7 +26,7 @@ Allocator::Allocator(const Model& model, const Population& population, const Wai
                      const Random& random, Period period, int kidneys_owed, const Simd& simd)
     : model_(&model),
       population_(&population),
-      blood_rule_(&list.policy().source.blood_rule),
+      policy_(&list.policy().source),
       random_(random),
       match_run_(list, simd),
       payback_ids_(donor_ids(Origin::payback, period)),
@@ -61,32 +64,60 @@ int Allocator::export_kidneys(const Donor& donor) {
   return std::clamp(kidneys_owed_, matched, model_->donors.kidneys);
 }
 
-// Both kidneys go down one match run, each from its top.
+// Each kidney goes down the match run from its top. A national donor's is for a zero-mismatch
+// candidate of its own type, so it takes no part in the policy's lotteries.
 void Allocator::offer(Allocation& allocation, int kidneys, double month) {
   const Donor& donor = allocation.record.donor;
-  const auto type = static_cast<std::size_t>(donor.blood_type);
+  const auto own_type = static_cast<std::size_t>(donor.blood_type);
   const bool shared = allocation.record.origin == Origin::shared;
-  BloodTypes permitted = (*blood_rule_)[type];
-  if (shared) permitted &= BloodTypes().set(type);
-  match_run_.start({donor, month, permitted, shared, likely_offers(model_->offers) + kidneys - 1});
+  const BloodTypes permitted = policy_->blood_rule[static_cast<std::size_t>(donor_type(donor))];
+  const std::size_t depth = likely_offers(model_->offers) + kidneys - 1;
+  // The second kidney uses the first one's match run if it is for the same candidates.
+  std::optional<std::pair<BloodTypes, Race>> ranked;
   for (int kidney = 0; kidney < kidneys; ++kidney) {
-    offer_kidney(allocation, kidney, shared ? std::nullopt : model_->offers.forced_at);
+    const std::int64_t key = kidney_key(donor, kidney);
+    const std::optional<std::size_t> set_aside =
+        shared ? own_type : draw_blood_type(policy_->blood_shares, random_, donor, key);
+    const BloodTypes types = set_aside ? permitted & BloodTypes().set(*set_aside) : permitted;
+    int offers_made = 0;
+    const auto offer_to = [&](Race race) {
+      if (std::exchange(ranked, std::pair(types, race)) != std::pair(types, race)) {
+        match_run_.start({donor, month, types, shared, depth, race});
+      }
+      return offer_kidney(allocation, kidney, offers_made);
+    };
+    if (shared || !policy_->selection) {
+      offer_to(std::nullopt);
+      continue;
+    }
+    for (const std::uint8_t race :
+         draw_races(*policy_->selection, set_aside.value_or(own_type), random_, key)) {
+      if (offer_to(race)) break;
+    }
   }
 }
 
-void Allocator::offer_kidney(Allocation& allocation, int kidney, std::optional<int> forced_at) {
-  int offer = 0;
+// True if somebody takes it.
+bool Allocator::offer_kidney(Allocation& allocation, int kidney, int& offers_made) {
+  const Donor& donor = allocation.record.donor;
+  const OfferModel& offers = model_->offers;
+  const bool may_force = allocation.record.origin != Origin::shared;
   for (std::size_t rank = 0; const auto match = match_run_.at(rank); ++rank) {
     const auto placed = allocation.placements();
     if (std::ranges::find(placed, match->handle, &Placement::recipient) != placed.end()) continue;
-    ++offer;
-    if (offer == forced_at || offer_succeeds(model_->offers, random_, allocation.record.donor,
-                                             kidney, *match->candidate)) {
+    if (!policy_->ignores_suitability &&
+        !suits(offers.suitability, random_, donor, *match->candidate)) {
+      continue;
+    }
+    ++offers_made;
+    if ((may_force && offers_made == offers.forced_at) ||
+        offer_succeeds(offers, random_, donor, kidney, *match->candidate)) {
       allocation.places[allocation.record.transplanted++] = {match->handle, match->score, kidney,
-                                                             offer};
-      return;
+                                                             offers_made};
+      return true;
     }
   }
+  return false;
 }
 
 }  // namespace ktm

@@ -43,11 +43,11 @@ class Allocator {
  private:
   int export_kidneys(const Donor& donor);
   void offer(Allocation& allocation, int kidneys, double month);
-  void offer_kidney(Allocation& allocation, int kidney, std::optional<int> forced_at);
+  bool offer_kidney(Allocation& allocation, int kidney, int& offers_made);
 
   const Model* model_;
   const Population* population_;
-  const BloodRule* blood_rule_;
+  const Policy* policy_;
   Random random_;
   MatchRun match_run_;
   IdSequence payback_ids_;

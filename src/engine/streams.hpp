@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <cstdlib>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -36,9 +37,17 @@ class Streams {
   Arrivals draw_until(double month);
 
  private:
+  struct CandidateTimes {
+    ArrivalProcess process;
+    std::optional<BloodType> blood_type;  // without one, of every type
+  };
+  static std::vector<CandidateTimes> candidate_times(const Model& model, const Random& random,
+                                                     Period period);
+
   const Population* population_;
   Random random_;
-  ArrivalProcess candidate_times_;
+  std::vector<CandidateTimes> candidate_times_;
+  IdSequence candidate_ids_;
   ArrivalProcess donor_times_;
   std::vector<Candidate> candidates_;
   std::vector<Donor> donors_;

@@ -4,6 +4,7 @@
 
 #include "core/text.hpp"
 #include "io/demography_reader.hpp"
+#include "io/strata.hpp"
 #include "io/survival_reader.hpp"
 #include "model/offers.hpp"
 
@@ -28,6 +29,34 @@ std::vector<std::string> read_labels(const Field& field, const std::vector<std::
   return labels;
 }
 
+Interarrival read_interarrival(const Field& field) {
+  using Kind = Interarrival::Kind;
+  if (field.is_map()) {
+    return {Kind::hyperexponential,
+            field.with_keys({"hyperexponential"})["hyperexponential"].number({1, 1e6})};
+  }
+  const auto kind =
+      static_cast<Kind>(field.choice({"poisson", "deterministic", "hyperexponential"}));
+  if (kind == Kind::hyperexponential) {
+    field.fail(
+        "needs a squared coefficient of variation; write, for example, {hyperexponential: 3.77}");
+  }
+  return {kind};
+}
+
+// A map by the candidate's race, of maps by the donor's.
+Suitability read_suitability(const Field& field, const Labels& labels) {
+  if (field.is("none")) return {};
+  Suitability table;
+  for (const Field& of_candidate : entries_by_race(field, labels)) {
+    table.emplace_back();
+    for (const Field& cell : entries_by_race(of_candidate, labels)) {
+      table.back().push_back(cell.number(probability));
+    }
+  }
+  return table;
+}
+
 CandidateStream read_candidates(const Field& section, const Labels& labels, Sources& sources) {
   const Field size = section["body_surface_area"].with_keys({"log_mean", "log_sd"});
   return {section["per_year"].number(arrival_rate),
@@ -36,13 +65,15 @@ CandidateStream read_candidates(const Field& section, const Labels& labels, Sour
           read_demography(section, labels, sources),
           read_probabilities(section["sensitized"], labels, sources),
           read_predictor(size["log_mean"], sources),
-          size["log_sd"].number({0, 10})};
+          size["log_sd"].number({0, 10}),
+          read_interarrival(section["arrivals"])};
 }
 
 DonorStream read_donors(const Field& section, const Labels& labels, Sources& sources) {
   return {section["per_year"].number(arrival_rate),
           static_cast<int>(section["kidneys"].count(1, most_kidneys_per_donor)),
-          read_demography(section, labels, sources)};
+          read_demography(section, labels, sources), section["a2_share"].number(probability),
+          section["a2b_share"].number(probability)};
 }
 
 GraftModel read_graft(const Field& section, const Labels& labels, Sources& sources) {
@@ -54,8 +85,8 @@ GraftModel read_graft(const Field& section, const Labels& labels, Sources& sourc
           section["baseline_index"].number({-100, 100}), section["relist"].number(probability)};
 }
 
-OfferModel read_offers(const Field& section) {
-  section.with_keys({"accept", "crossmatch", "forced_at"});
+OfferModel read_offers(const Field& section, const Labels& labels) {
+  section.with_keys({"accept", "crossmatch", "forced_at", "suitability"});
   OfferModel offers{section["accept"].number(probability)};
   if (const Field crossmatch = section["crossmatch"]; !crossmatch.is("none")) {
     crossmatch.with_keys({"sensitized", "unsensitized"});
@@ -65,6 +96,7 @@ OfferModel read_offers(const Field& section) {
   if (const Field forced_at = section["forced_at"]; !forced_at.is("none")) {
     offers.forced_at = static_cast<int>(forced_at.count(1, most_people));
   }
+  offers.suitability = read_suitability(section["suitability"], labels);
   return offers;
 }
 
@@ -94,19 +126,19 @@ std::optional<Nation> read_sharing(const Field& root, const Model& model) {
 }  // namespace
 
 const std::vector<std::string>& model_keys() {
-  static const std::vector<std::string> keys{"groups", "candidates", "donors",  "waitlist",
-                                             "graft",  "offers",     "sharing", "nation",
-                                             "costs",  "discount"};
+  static const std::vector<std::string> keys{"groups", "candidates", "donors",    "waitlist",
+                                             "graft",  "offers",     "sharing",   "nation",
+                                             "costs",  "discount",   "population"};
   return keys;
 }
 
 Model read_model(const Field& root, Sources& sources) {
   const Field groups = root["groups"].with_keys({"sex", "race"});
   const Field candidates =
-      root["candidates"].with_keys({"per_year", "trend", "initial", "sex", "race", "age",
-                                    "blood_type", "hla", "sensitized", "body_surface_area"});
-  const Field donors =
-      root["donors"].with_keys({"per_year", "kidneys", "sex", "race", "age", "blood_type", "hla"});
+      root["candidates"].with_keys({"per_year", "trend", "arrivals", "initial", "sex", "race",
+                                    "age", "blood_type", "hla", "sensitized", "body_surface_area"});
+  const Field donors = root["donors"].with_keys(
+      {"per_year", "kidneys", "sex", "race", "age", "blood_type", "a2_share", "a2b_share", "hla"});
   const Field waitlist = root["waitlist"].with_keys({"death_rate", "quality"});
 
   Model model;
@@ -118,8 +150,11 @@ Model read_model(const Field& root, Sources& sources) {
   model.donors = read_donors(donors, labels, sources);
   model.waitlist_death_rate = read_death_rates(waitlist["death_rate"], labels, sources);
   model.graft = read_graft(root["graft"], labels, sources);
-  model.offers = read_offers(root["offers"]);
+  model.offers = read_offers(root["offers"], labels);
   model.sharing = read_sharing(root, model);
+  if (const Field population = root["population"]; !population.is("none")) {
+    model.population = read_shares(population.with_keys({"race"})["race"], labels.races);
+  }
   return model;
 }
 

@@ -4,6 +4,7 @@
 
 #include "core/text.hpp"
 #include "expr/syntax.hpp"
+#include "io/eligibility_reader.hpp"
 
 namespace ktm::io {
 namespace {
@@ -14,32 +15,6 @@ void limit_parts(const Field& field) {
   if (field.node().children.size() > most_parts) {
     field.fail(fmt::format("has more than the limit of {} entries; use fewer", most_parts));
   }
-}
-
-std::size_t blood_type_index(std::string_view text, const Field& field) {
-  const auto type = parse_blood_type(text);
-  if (!type)
-    field.fail(fmt::format("has {}, which is no blood type; write O, A, B or AB", in_quotes(text)));
-  return static_cast<std::size_t>(*type);
-}
-
-BloodRule read_blood_rule(const Field& field) {
-  if (!field.is_map()) {
-    return field.choice({"identical", "compatible"}) == 0 ? identical_blood_rule()
-                                                          : compatible_blood_rule();
-  }
-  BloodRule rule{};
-  BloodTypes given;
-  for (const Field& entry : field.entries()) {
-    const std::size_t donor = blood_type_index(entry.key(), field);
-    if (given[donor]) entry.fail("is given twice; keep only one");
-    given.set(donor);
-    for (const Field& item : entry.items()) rule[donor].set(blood_type_index(item.text(), item));
-  }
-  if (!given.all())
-    field.fail(
-        "lacks a donor type; list all of O, A, B and AB, with [] for one that nobody receives");
-  return rule;
 }
 
 std::vector<Tier> read_tiers(const Field& field) {
@@ -61,7 +36,7 @@ std::vector<Tier> read_tiers(const Field& field) {
 }
 
 Policy read_policy_file(const Field& root) {
-  root.with_keys({"format", "parameters", "blood_rule", "tiers", "points"});
+  root.with_keys(with_eligibility_keys({"format", "parameters", "tiers", "points"}));
   Policy policy;
   if (const auto parameters = root.find("parameters")) {
     limit_parts(*parameters);
@@ -75,7 +50,6 @@ Policy read_policy_file(const Field& root) {
       policy.parameters[name] = entry.number();
     }
   }
-  if (const auto rule = root.find("blood_rule")) policy.blood_rule = read_blood_rule(*rule);
   if (const auto tiers = root.find("tiers")) policy.tiers = read_tiers(*tiers);
   if (const auto points = root.find("points")) {
     limit_parts(*points);
@@ -99,13 +73,15 @@ std::string default_policy_name(const Yaml& entry) {
   return (extension == ".yaml" || extension == ".yml" ? path.stem() : path.filename()).string();
 }
 
-Policy read_policy(Yaml& entry, const std::string& path, Sources& sources) {
+Policy read_policy(Yaml& entry, const std::string& path, const Labels& labels, Sources& sources) {
   const bool is_short = entry.kind == Yaml::Kind::scalar;
   spell_out_policy(entry);
-  const Field field = Field(entry, path).with_keys({"name", "policy", "parameters"});
+  const Field field =
+      Field(entry, path).with_keys(with_eligibility_keys({"name", "policy", "parameters"}));
   const Yaml file =
       sources.policy(is_short ? Field(field["policy"].node(), path) : field["policy"]);
   Policy policy = read_policy_file(Field(file));
+  read_eligibility(Field(file), field, labels, policy);
 
   if (const auto parameters = field.find("parameters")) {
     std::vector<std::string> known;
@@ -117,10 +93,12 @@ Policy read_policy(Yaml& entry, const std::string& path, Sources& sources) {
   }
   policy.name = field.find("name") ? field["name"].label() : default_policy_name(entry);
 
-  Yaml file_name = field["policy"].node();
+  const Yaml given = entry;
   entry.children.clear();
   entry.set("name", Yaml::scalar(policy.name, entry.where));
-  entry.set("policy", std::move(file_name));
+  for (const std::string& key : with_eligibility_keys({"policy"})) {
+    if (const Yaml* const value = given.find(key)) entry.set(key, *value);
+  }
   if (policy.parameters.empty()) return policy;
   Yaml& parameters = entry.set("parameters", {});
   for (const auto& [name, value] : policy.parameters)

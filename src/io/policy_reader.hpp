@@ -12,6 +12,6 @@ std::string default_policy_name(const Yaml& entry);
 
 // Reads an entry such as {name: pi-0.5, policy: prognostic-index, parameters: {alpha: 0.5}} and the
 // file that it names, and fills in the entry's name and every parameter. `path` is its key path.
-Policy read_policy(Yaml& entry, const std::string& path, Sources& sources);
+Policy read_policy(Yaml& entry, const std::string& path, const Labels& labels, Sources& sources);
 
 }  // namespace ktm::io

@@ -32,8 +32,10 @@ warmup: none
 record: summary
 sweep: none
 stop: none
-candidates: {trend: 0, initial: 0}
-donors: {kidneys: 2}
+candidates: {trend: 0, initial: 0, arrivals: poisson}
+donors: {kidneys: 2, a2_share: 0.2, a2b_share: 0.2}
+offers: {suitability: none}
+population: none
 sharing: none
 costs: none
 discount: none
@@ -60,7 +62,7 @@ std::size_t read_months(const Field& years, double least) {
 }
 
 // A policy that is listed again without a name of its own is numbered.
-std::vector<Policy> read_policies(Yaml& root, io::Sources& sources) {
+std::vector<Policy> read_policies(Yaml& root, const Labels& labels, io::Sources& sources) {
   const Field list = Field(root)["policies"];
   const std::vector<Field> items = list.items();
   if (items.empty() || items.size() > most_policies) {
@@ -74,7 +76,7 @@ std::vector<Policy> read_policies(Yaml& root, io::Sources& sources) {
   for (Yaml& entry : root.find("policies")->children) {
     const std::string path = fmt::format("policies.{}", policies.size());
     const bool named = entry.find("name") != nullptr;
-    Policy policy = io::read_policy(entry, path, sources);
+    Policy policy = io::read_policy(entry, path, labels, sources);
     if (named && is_taken(policy.name)) {
       Field(entry, path)
           .fail(
@@ -119,7 +121,9 @@ std::optional<Warmup> read_warmup(Yaml& node, const Scenario& scenario, io::Sour
   if (node.find("policy") == nullptr) node.set("policy", Yaml::scalar(listed.front().name));
   Yaml& entry = *node.find("policy");
   const auto found = std::ranges::find(listed, entry.text, &Policy::name);
-  warmup.policy = found != listed.end() ? *found : io::read_policy(entry, "warmup.policy", sources);
+  warmup.policy = found != listed.end()
+                      ? *found
+                      : io::read_policy(entry, "warmup.policy", scenario.model.labels, sources);
   return warmup;
 }
 
@@ -210,7 +214,7 @@ Scenario read_scenario(Yaml& tree, io::Sources& sources) {
   scenario.record_events = root["record"].choice({"summary", "events"}) == 1;
   scenario.model = io::read_model(root, sources);
   scenario.valuation = io::read_valuation(root);
-  scenario.policies = read_policies(tree, sources);
+  scenario.policies = read_policies(tree, scenario.model.labels, sources);
   scenario.warmup = read_warmup(*tree.find("warmup"), scenario, sources);
   check_size(root, scenario);
   return scenario;

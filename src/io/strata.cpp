@@ -59,6 +59,14 @@ Field stratum_value(Field field, const Labels& labels, Strata strata, std::size_
   return field;
 }
 
+std::vector<Field> entries_by_race(const Field& map, const Labels& labels) {
+  std::vector<Field> entries;
+  for (std::size_t race = 0; race < labels.races.size(); ++race) {
+    entries.push_back(entry_for(map, {"race", &labels.races, race}));
+  }
+  return entries;
+}
+
 StratumRows stratum_rows(const Table& table, const Labels& labels, Strata strata, std::size_t sex,
                          std::size_t race) {
   StratumRows result{&table};

@@ -26,6 +26,9 @@ bool names_table(const Field& field);
 Field stratum_value(Field field, const Labels& labels, Strata strata, std::size_t sex,
                     std::size_t race);
 
+// The entries of a map that has one for each race, in the order of the races.
+std::vector<Field> entries_by_race(const Field& map, const Labels& labels);
+
 // A table without a column `sex` or `race` holds for every sex or race.
 StratumRows stratum_rows(const Table& table, const Labels& labels, Strata strata, std::size_t sex,
                          std::size_t race);

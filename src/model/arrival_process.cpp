@@ -3,25 +3,40 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace ktm {
 
 ArrivalProcess::ArrivalProcess(const Random& random, Purpose purpose, IdSequence ids,
-                               double per_year, double trend)
+                               double per_year, double trend, const Interarrival& gaps, int lane)
     : random_(random),
       purpose_(purpose),
       id_(ids.first - ids.step),
       id_step_(ids.step),
       per_year_(per_year),
-      trend_(trend) {
+      trend_(trend),
+      gaps_(gaps),
+      lane_(lane) {
   advance();
+}
+
+// With mean 1. The first is what remains of a gap at a random moment, so that the rate is right
+// from the start and the blood types are not in step.
+double ArrivalProcess::draw_gap() {
+  Draws draws = random_.draws(purpose_, id_, lane_);
+  const bool first = !std::exchange(started_, true);
+  if (gaps_.kind == Interarrival::Kind::poisson) return draws.exponential();
+  if (gaps_.kind == Interarrival::Kind::deterministic) return first ? draws.uniform() : 1;
+  const double short_chance = gaps_.short_phase_chance();
+  const bool is_short = draws.chance(first ? 0.5 : short_chance);
+  return draws.exponential() / (2 * (is_short ? short_chance : 1 - short_chance));
 }
 
 // Stretches a process of rate 1 by the inverse of the rate's integral, so the same people come in
 // the same order at any rate.
 void ArrivalProcess::advance() {
   id_ += id_step_;
-  expected_arrivals_ += random_.draws(purpose_, id_).exponential();
+  expected_arrivals_ += draw_gap();
   const double squared_rate = per_year_ * per_year_ + 2 * trend_ * expected_arrivals_;
   if (squared_rate <= 0) {
     month_ = std::numeric_limits<double>::infinity();

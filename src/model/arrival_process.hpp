@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/random.hpp"
-#include "ktm/core/people.hpp"
+#include "ktm/model/model.hpp"
 
 namespace ktm {
 
@@ -11,11 +11,12 @@ struct IdSequence {
   PersonId step = 1;
 };
 
-// A Poisson process from month 0, whose yearly rate is per_year + trend * years.
+// A renewal process from month 0, whose yearly rate is per_year + trend * years. Processes that
+// have the same purpose and ids are independent if their `lane` differs.
 class ArrivalProcess {
  public:
   ArrivalProcess(const Random& random, Purpose purpose, IdSequence ids, double per_year,
-                 double trend);
+                 double trend, const Interarrival& gaps = {}, int lane = 0);
 
   // The next arrival. Its month is infinite when nobody else comes.
   double month() const { return month_; }
@@ -23,12 +24,17 @@ class ArrivalProcess {
   void advance();
 
  private:
+  double draw_gap();
+
   Random random_;
   Purpose purpose_;
   PersonId id_;
   PersonId id_step_;
   double per_year_;
   double trend_;
+  Interarrival gaps_;
+  int lane_;
+  bool started_ = false;
   double expected_arrivals_ = 0;  // the integral of the rate up to the next arrival
   double month_ = 0;
 };

@@ -12,6 +12,14 @@ constexpr std::int64_t kidney_key(const Donor& donor, int kidney) {
   return std::int64_t{donor.id} * most_kidneys_per_donor + kidney;
 }
 
+// Whether the donor's tissue suits the candidate (Kremer 2017, section 5.1.1). Whoever it does not
+// suit gets no offer.
+inline bool suits(const Suitability& suitability, const Random& random, const Donor& donor,
+                  const Candidate& candidate) {
+  return suitability.empty() || random.draws(Purpose::suitability, donor.id, candidate.id)
+                                    .chance(suitability[candidate.race][donor.race]);
+}
+
 // Whether the candidate accepts this kidney and then has a negative crossmatch with its donor.
 inline bool offer_succeeds(const OfferModel& offers, const Random& random, const Donor& donor,
                            int kidney, const Candidate& candidate) {

@@ -4,6 +4,12 @@
 
 namespace ktm {
 
+Stratified<double> stratum_shares(const Labels& labels, const Demography& demography) {
+  return {labels, [&](std::size_t sex, std::size_t race) {
+            return demography.sex[sex] * demography.race(sex, race)[race];
+          }};
+}
+
 Population::Sampler::Sampler(const Labels& labels, const Demography& demography)
     : sex_(demography.sex), strata_(labels, [&](std::size_t sex, std::size_t race) {
         const auto& hla = demography.hla(sex, race);
@@ -43,13 +49,18 @@ Population::Population(const Model& model)
       matching_donors_(model),
       sensitized_(model.candidates.sensitized),
       log_bsa_mean_(model.candidates.log_bsa_mean, model.labels, add_demographic_variables),
-      log_bsa_sd_(model.candidates.log_bsa_sd) {}
+      log_bsa_sd_(model.candidates.log_bsa_sd),
+      a2_share_{0, model.donors.a2_share, 0, model.donors.a2b_share} {}
 
 Candidate Population::candidate(const Random& random, PersonId id, double month,
-                                std::vector<double>& scratch) const {
+                                std::vector<double>& scratch,
+                                std::optional<BloodType> blood_type) const {
   Candidate result{.arrived_month = month, .listed_month = month, .id = id};
   Draws draws = random.draws(Purpose::candidate_traits, id);
-  result.born_month = month - candidates_.draw(draws, result) * months_per_year;
+  // A rare type takes many tries, but is seldom asked for: there are four on average.
+  do {
+    result.born_month = month - candidates_.draw(draws, result) * months_per_year;
+  } while (blood_type && result.blood_type != *blood_type);
   result.sensitized = draws.chance(sensitized_(result.sex, result.race));
 
   // Zenios 1996, equation 6.5.
@@ -65,6 +76,7 @@ Donor Population::donor(const Random& random, PersonId id, double month) const {
   Donor result{.arrived_month = month, .id = id};
   Draws draws = random.draws(Purpose::donor_traits, id);
   result.age = donors_.draw(draws, result);
+  result.a2 = draws.chance(a2_share_[static_cast<std::size_t>(result.blood_type)]);
   return result;
 }
 

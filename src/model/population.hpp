@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "core/random.hpp"
@@ -14,8 +15,9 @@ class Population {
  public:
   explicit Population(const Model& model);
 
-  Candidate candidate(const Random& random, PersonId id, double month,
-                      std::vector<double>& scratch) const;
+  // Given a blood type, which must occur in the model, it draws from the people of that type.
+  Candidate candidate(const Random& random, PersonId id, double month, std::vector<double>& scratch,
+                      std::optional<BloodType> blood_type = std::nullopt) const;
   Donor donor(const Random& random, PersonId id, double month) const;
 
   // One of the candidate's matching donors, without an id.
@@ -51,6 +53,7 @@ class Population {
   Stratified<double> sensitized_;
   Predictor log_bsa_mean_;
   double log_bsa_sd_;
+  ByBloodType a2_share_;
 };
 
 }  // namespace ktm

@@ -82,12 +82,18 @@ void MatchRun::scan(std::size_t blood_type) {
   }
 }
 
+bool MatchRun::is_eligible(const Queue& queue, std::size_t slot) const {
+  return queue.is_occupied(slot) &&
+         (!request_.race || queue.candidates[slot].race == *request_.race);
+}
+
 // Adds the longest waits to slots_.
 void MatchRun::add_head(const Queue& queue) {
   std::size_t slot = 0;
   while (queue.occupied[slot / slots_per_word] == 0) slot += slots_per_word;
-  for (std::size_t wanted = std::min(request_.depth, queue.size); wanted > 0; ++slot) {
-    if (!queue.is_occupied(slot)) continue;
+  for (std::size_t wanted = std::min(request_.depth, queue.size);
+       wanted > 0 && slot < queue.slots(); ++slot) {
+    if (!is_eligible(queue, slot)) continue;
     slots_.push_back(static_cast<Slot>(slot));
     --wanted;
   }
@@ -141,7 +147,7 @@ void MatchRun::consider(const Queue& queue, const Rows& rows) {
     row = kernels_.next_contender(scorer_.precedence(), scorer_.points(), bar(), row, rows.count);
     if (row == rows.count) return;
     const std::size_t slot = rows.slot(row);
-    if (!queue.is_occupied(slot)) continue;
+    if (!is_eligible(queue, slot)) continue;
     const Score score = scorer_.result(row);
     if (std::isnan(score.precedence) || !std::isfinite(score.points)) {
       throw scorer_.undefined_score(slot);

@@ -14,7 +14,8 @@ struct MatchRequest {
   double month = 0;
   BloodTypes blood_types;  // of the candidates who may receive
   bool zero_mismatch_only = false;
-  std::size_t depth = 1;  // how many candidates the caller is likely to need
+  std::size_t depth = 1;             // how many candidates the caller is likely to need
+  std::optional<std::uint8_t> race;  // if only one may receive
 };
 
 struct Match {
@@ -43,6 +44,7 @@ class MatchRun {
  private:
   void select();
   void scan(std::size_t blood_type);
+  bool is_eligible(const Queue& queue, std::size_t slot) const;
   void add_head(const Queue& queue);
   void scan_pruned(const Queue& queue, std::size_t word, std::size_t end_word);
   void consider_slots(const Queue& queue);

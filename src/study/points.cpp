@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "study/lotteries.hpp"
+
 namespace ktm {
 
 Points::Points(Scenario scenario)
@@ -23,13 +25,13 @@ std::shared_ptr<const Engine> Points::engine(std::size_t point) const {
 
 std::shared_ptr<const Engine> Points::make_engine(std::size_t point) const {
   const Sweep& sweep = scenario_.sweep;
-  if (!sweep.scenario_at) return std::make_shared<Engine>(scenario_);
+  if (!sweep.scenario_at) return std::make_shared<Engine>(with_lotteries_settled(scenario_));
   return at_point(sweep, point, [&] {
     Scenario varied = sweep.scenario_at(point);
     varied.name = scenario_.name;
     varied.seed = scenario_.seed;
     varied.record_events = scenario_.record_events;
-    return std::make_shared<Engine>(std::move(varied));
+    return std::make_shared<Engine>(with_lotteries_settled(std::move(varied)));
   });
 }
 

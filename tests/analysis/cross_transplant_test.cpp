@@ -8,11 +8,11 @@
 namespace ktm::analysis {
 namespace {
 
-constexpr Arrivals deterministic{Arrivals::Kind::deterministic};
-constexpr Arrivals poisson{};
-constexpr Arrivals bursty{Arrivals::Kind::hyperexponential, 3.77};
+constexpr Interarrival deterministic{Interarrival::Kind::deterministic};
+constexpr Interarrival poisson{};
+constexpr Interarrival bursty{Interarrival::Kind::hyperexponential, 3.77};
 
-Rates at_load(const ByBloodType& kidneys, double load, const Arrivals& arrivals) {
+Rates at_load(const ByBloodType& kidneys, double load, const Interarrival& arrivals) {
   Rates rates = one_race(kidneys, kidneys);
   for (double& candidates : rates.candidates[0]) candidates *= load;
   rates.arrivals = arrivals;
@@ -20,7 +20,7 @@ Rates at_load(const ByBloodType& kidneys, double load, const Arrivals& arrivals)
 }
 
 // Five O for each B, and fourteen A for each AB, as Stanford et al. take for Canada.
-Rates canada(double load, const Arrivals& arrivals) {
+Rates canada(double load, const Interarrival& arrivals) {
   return at_load({45, 42, 9, 3}, load, arrivals);
 }
 
@@ -29,14 +29,14 @@ double share(const Report& report, const std::string& quantity, const std::strin
 }
 
 // Iterates r = F(mu (1 - r)) from 0, as textbooks do.
-double iterated_wait(const Arrivals& arrivals, double lambda, double mu) {
+double iterated_wait(const Interarrival& arrivals, double lambda, double mu) {
   const double p = 0.5 + 0.5 * std::sqrt((arrivals.scv - 1) / (arrivals.scv + 1));
   const double first = 2 * p * lambda;
   const double second = 2 * (1 - p) * lambda;
   double root = 0;
   for (int step = 0; step < 20000; ++step) {
     const double s = mu * (1 - root);
-    root = arrivals.kind == Arrivals::Kind::deterministic
+    root = arrivals.kind == Interarrival::Kind::deterministic
                ? std::exp(-s / lambda)
                : p * first / (first + s) + (1 - p) * second / (second + s);
   }
@@ -73,7 +73,7 @@ TEST_CASE("table 1 of Stanford et al. follows to every printed digit") {
 }
 
 TEST_CASE("the share that solves for both roots makes the waits equal") {
-  for (const Arrivals& arrivals : {deterministic, poisson, bursty}) {
+  for (const Interarrival& arrivals : {deterministic, poisson, bursty}) {
     const Report report = cross_transplant(canada(0.9, arrivals), o_to_b_and_a_to_ab());
     const double moved = 45 * share(report, "share", "O:B");
     const double wait = iterated_wait(arrivals, 40.5, 45 - moved);
@@ -87,7 +87,7 @@ TEST_CASE("the share that solves for both roots makes the waits equal") {
     const double fixed = 45 * share(report, "fixed_root_share", "O:B");
     CHECK(value(report, "fixed_root_wait_years", "blood_type", "O") ==
           near(iterated_wait(arrivals, 40.5, 45 - fixed)));
-    CHECK((fixed == near(moved)) == (arrivals.kind == Arrivals::Kind::poisson));
+    CHECK((fixed == near(moved)) == (arrivals.kind == Interarrival::Kind::poisson));
   }
 }
 
@@ -121,8 +121,6 @@ TEST_CASE("a target that no share can meet is named") {
   const Report report = cross_transplant(o_is_slower, o_to_b_and_a_to_ab());
   CHECK(has_note(report, cause));
   CHECK(share(report, "share", "O:B") == 0);
-  CHECK_THROWS_WITH_AS(cross_transplant_flows(o_is_slower, o_to_b_and_a_to_ab()),
-                       doctest::Contains(cause), UserError);
 
   CHECK_THROWS_WITH_AS(
       cross_transplant(one_race({49, 5, 12, 0}, {50, 9, 10, 0}), o_to_b_and_a_to_ab()),

@@ -31,10 +31,6 @@ Rates united_states() {
   return rates;
 }
 
-BloodPairs compatible() { return {0b1111, 0b1010, 0b1100, 0b1000, 0b1010, 0b1000}; }
-
-BloodPairs kas() { return {0b0001, 0b1010, 0b0100, 0b1000, 0b1110, 0b1100}; }
-
 void check_types(const Report& report, const ByBloodType& days, const ByBloodType& probability) {
   for (std::size_t type = 0; type < blood_type_count; ++type) {
     const std::string& label = blood_type_labels()[type];
@@ -46,7 +42,7 @@ void check_types(const Report& report, const ByBloodType& days, const ByBloodTyp
 
 // Hall's condition, with no flows: the set of types with the fewest kidneys within reach for each
 // candidate gets them all, and the rest share what is left.
-ByBloodType probabilities_by_subsets(const Rates& rates, const BloodPairs& pairs) {
+ByBloodType probabilities_by_subsets(const Rates& rates, const BloodRule& pairs) {
   auto supply = kidneys_by_donor_type(rates);
   const ByBloodType candidates = rates.candidates[0];
   BloodTypes open;
@@ -81,8 +77,7 @@ ByBloodType probabilities_by_subsets(const Rates& rates, const BloodPairs& pairs
 
 // The dual of the transport problem. Its corners are whole prices from 0 to 4 for the four types,
 // since a kidney costs 0 or 1, so trying them all gives the fewest non-identical transplants.
-double fewest_non_identical(const Rates& rates, const BloodPairs& pairs,
-                            const ByBloodType& demand) {
+double fewest_non_identical(const Rates& rates, const BloodRule& pairs, const ByBloodType& demand) {
   const auto supply = kidneys_by_donor_type(rates);
   double best = 0;
   for (int code = 0; code < 625; ++code) {
@@ -103,7 +98,7 @@ double fewest_non_identical(const Rates& rates, const BloodPairs& pairs,
 }
 
 // A fifth of the rates are 0, and half the instances have whole numbers, which makes ties.
-std::pair<Rates, BloodPairs> random_instance(std::mt19937& random) {
+std::pair<Rates, BloodRule> random_instance(std::mt19937& random) {
   const bool whole = random() % 2 == 0;
   const auto rate = [&](unsigned most) {
     if (random() % 5 == 0) return 0.0;
@@ -115,7 +110,7 @@ std::pair<Rates, BloodPairs> random_instance(std::mt19937& random) {
   Rates rates = one_race(candidates, kidneys, 0.2);
   rates.a2_share = static_cast<double>(random() % 6) / 5;
   rates.a2b_share = static_cast<double>(random() % 6) / 5;
-  BloodPairs pairs = random() % 2 == 0 ? identical_and({}) : BloodPairs{};
+  BloodRule pairs = random() % 2 == 0 ? identical_and({}) : BloodRule{};
   for (BloodTypes& types : pairs) {
     for (std::size_t type = 0; type < blood_type_count; ++type) {
       if (random() % 3 == 0) types.set(type);
@@ -129,9 +124,9 @@ std::pair<Rates, BloodPairs> random_instance(std::mt19937& random) {
 TEST_CASE("the equitable flows of the United States have the recalculated values") {
   check_types(equitable_flow(united_states(), identical_and({})), {1099, 975, 1262, 1146},
               {0.410, 0.476, 0.322, 0.384});
-  check_types(equitable_flow(united_states(), compatible()), {1138, 993, 1138, 993},
+  check_types(equitable_flow(united_states(), compatible_blood_rule()), {1138, 993, 1138, 993},
               {0.389, 0.467, 0.389, 0.467});
-  const Report report = equitable_flow(united_states(), kas());
+  const Report report = equitable_flow(united_states(), kas_blood_rule());
   check_types(report, {1099, 1071, 1071, 1071}, {0.410, 0.425, 0.425, 0.425});
   CHECK(value(report, "share", "donor:candidate", "A:B") == rounds_to(0.098, 1e-3));
   CHECK(value(report, "flow_per_year", "donor:candidate", "AB:B") == 0);
@@ -141,7 +136,7 @@ TEST_CASE("the equitable flows of the United States have the recalculated values
 
 TEST_CASE("the waits by race are within a day of table 3, but for two") {
   const Rates rates = united_states();
-  const std::array rules{identical_and({}), compatible(), kas()};
+  const std::array rules{identical_and({}), compatible_blood_rule(), kas_blood_rule()};
   // For Black candidates the paper prints 1091 and 1081, which its own inputs do not give.
   const std::array<std::array<double, 4>, 3> days{
       {{1069, 1103, 1080, 1120}, {1074, 1095, 1092, 1092}, {1084, 1085, 1088, 1082}}};
@@ -159,7 +154,7 @@ TEST_CASE("a subtype is a real limit") {
   Rates rates = united_states();
   rates.a2_share = 0.05;
   rates.a2b_share = 0.1;
-  const Report report = equitable_flow(rates, kas());
+  const Report report = equitable_flow(rates, kas_blood_rule());
   CHECK(value(report, "share", "donor:candidate", "A:B") == near(0.05));
   CHECK(value(report, "share", "donor:candidate", "AB:B") == near(0.1));
   CHECK(value(report, "transplant_probability", "blood_type", "B") ==
@@ -204,13 +199,15 @@ TEST_CASE("the equitable flow equals an independent solution on random graphs") 
 }
 
 TEST_CASE("a surplus, a lack of kidneys and a lack of deaths are each named") {
-  const Report report = equitable_flow(one_race({10, 10, 10, 0}, {0, 14, 5, 2}, 0.2), compatible());
+  const Report report =
+      equitable_flow(one_race({10, 10, 10, 0}, {0, 14, 5, 2}, 0.2), compatible_blood_rule());
   CHECK(has_note(report, "no kidney may go to blood type O"));
   CHECK(has_note(report, "blood type A has a kidney for every candidate"));
   CHECK(has_note(report, "4 kidneys a year of blood type A have no candidate"));
   CHECK(value(report, "kidneys_unused_per_year") == near(6));
 
-  const Report undying = equitable_flow(one_race({10, 10, 0, 0}, {4, 14, 0, 0}), compatible());
+  const Report undying =
+      equitable_flow(one_race({10, 10, 0, 0}, {4, 14, 0, 0}), compatible_blood_rule());
   CHECK(has_note(undying, "blood type O is unstable: 10 candidates a year meet 4 kidneys"));
   CHECK_FALSE(undying.find("wait_days", "blood_type", "O"));
   CHECK(value(undying, "transplant_probability", "blood_type", "O") == near(0.4));
@@ -219,7 +216,7 @@ TEST_CASE("a surplus, a lack of kidneys and a lack of deaths are each named") {
 TEST_CASE("unequal death rates are named, and are followed within each blood type") {
   Rates rates = united_states();
   rates.death_rate[1].fill(0.3);
-  const Report report = equitable_flow(rates, kas());
+  const Report report = equitable_flow(rates, kas_blood_rule());
   CHECK(has_note(report, "assumes one death rate, but black candidates have 0.3"));
   CHECK(value(report, "transplant_probability", "blood_type", "B") == rounds_to(0.425, 1e-3));
   CHECK(value(report, "transplant_probability", "race", "black") < 0.35);

@@ -47,8 +47,8 @@ inline Rates one_race(const ByBloodType& candidates, const ByBloodType& kidneys,
 }
 
 // Every type's own kidneys, and these pairs.
-inline BloodPairs identical_and(const std::vector<std::pair<DonorType, BloodType>>& more) {
-  BloodPairs pairs;
+inline BloodRule identical_and(const std::vector<std::pair<DonorType, BloodType>>& more) {
+  BloodRule pairs;
   for (std::size_t donor = 0; donor < donor_type_count; ++donor) pairs[donor].set(main_type(donor));
   for (const auto& [donor, candidate] : more) {
     pairs[static_cast<std::size_t>(donor)].set(static_cast<std::size_t>(candidate));
@@ -56,7 +56,7 @@ inline BloodPairs identical_and(const std::vector<std::pair<DonorType, BloodType
   return pairs;
 }
 
-inline BloodPairs o_to_b_and_a_to_ab() {
+inline BloodRule o_to_b_and_a_to_ab() {
   return identical_and({{DonorType::o, BloodType::b}, {DonorType::a, BloodType::ab}});
 }
 

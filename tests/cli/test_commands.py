@@ -16,7 +16,7 @@ SCENARIOS = sorted(path.stem for path in (ROOT / "scenarios").glob("*.yaml"))
 
 def test_help_has_examples_and_version_has_a_number():
     overview = ktm("--help").stdout
-    for command in ["run", "check", "summary", "list", "show", "extract"]:
+    for command in ["run", "check", "summary", "analyze", "list", "show", "extract"]:
         assert f"ktm {command}" in overview
         assert re.search(rf"Examples:\n  ktm {command}", ktm(command, "--help").stdout)
     assert re.fullmatch(r"ktm \d+\.\d+\.\d+\n", ktm("--version").stdout)

@@ -69,6 +69,10 @@ class Trial {
       for (MatchRun& run : runs_) CHECK_REFUSED(run.start(request), "not a number");
       return false;
     }
+    if (last_id_ % 4 == 0) request.race = request.donor.race;
+    std::erase_if(expected, [&](const test::Ranked& ranked) {
+      return request.race && ranked.candidate.race != *request.race;
+    });
     for (MatchRun& run : runs_) require_ranking(run, request, expected, depth);
     if (expected.empty()) return true;
 

@@ -5,13 +5,9 @@
 #include <string_view>
 #include <vector>
 
-namespace ktm::analysis {
+#include "ktm/results/results.hpp"
 
-// One group of one dimension, such as {"race", "black"}.
-struct Group {
-  std::string by;
-  std::string label;
-};
+namespace ktm::analysis {
 
 struct Row {
   std::string quantity;

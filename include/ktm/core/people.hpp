@@ -23,6 +23,18 @@ const std::vector<std::string>& blood_type_labels();
 // Reads either case, a zero for O, and a trailing Rhesus sign.
 std::optional<BloodType> parse_blood_type(std::string_view text);
 
+using ByBloodType = std::array<double, blood_type_count>;
+
+// A donor's blood type with the subtypes apart: `a` is every A but A2, and `ab` every AB but A2B.
+enum class DonorType : std::uint8_t { o, a, b, ab, a2, a2b };
+inline constexpr std::size_t donor_type_count = 6;
+
+// The index of the BloodType that a DonorType's index belongs to.
+constexpr std::size_t main_type(std::size_t donor_type) {
+  constexpr std::array<std::size_t, donor_type_count> types{0, 1, 2, 3, 1, 3};
+  return types[donor_type];
+}
+
 // HLA-A, -B and -DR.
 inline constexpr std::size_t locus_count = 3;
 const std::vector<std::string>& locus_labels();
@@ -84,6 +96,12 @@ struct Donor {
   BloodType blood_type = BloodType::o;
   std::uint8_t sex = 0;
   std::uint8_t race = 0;
+  bool a2 = false;  // of subtype A2 or A2B
 };
+
+constexpr DonorType donor_type(const Donor& donor) {
+  if (!donor.a2) return static_cast<DonorType>(donor.blood_type);
+  return donor.blood_type == BloodType::a ? DonorType::a2 : DonorType::a2b;
+}
 
 }  // namespace ktm

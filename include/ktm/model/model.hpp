@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -77,6 +78,21 @@ struct Demography {
   Stratified<std::array<Shares, locus_count>> hla;  // gene frequencies
 };
 
+// The times between candidates. Each blood type has a renewal process of its own.
+struct Interarrival {
+  enum class Kind : std::uint8_t { poisson, deterministic, hyperexponential };
+
+  // A hyperexponential time has two phases, each of which holds half of the mean. This is the
+  // chance of the shorter one.
+  double short_phase_chance() const { return (1 + std::sqrt((scv - 1) / (scv + 1))) / 2; }
+
+  Kind kind = Kind::poisson;
+  double scv = 1;  // of a hyperexponential time: its squared coefficient of variation
+};
+
+// The share of everybody who has each sex and race.
+Stratified<double> stratum_shares(const Labels& labels, const Demography& demography);
+
 struct CandidateStream {
   double per_year = 0;
   double trend = 0;  // what the yearly rate gains in a year
@@ -85,12 +101,15 @@ struct CandidateStream {
   Stratified<double> sensitized;
   LinearPredictor log_bsa_mean;
   double log_bsa_sd = 0;
+  Interarrival arrivals;
 };
 
 struct DonorStream {
   double per_year = 0;
   int kidneys = 2;
   Demography demography;
+  double a2_share = 0;   // of type A donors
+  double a2b_share = 0;  // of type AB donors
 };
 
 struct GraftModel {
@@ -101,11 +120,16 @@ struct GraftModel {
   double relist = 0;
 };
 
+// The chance that a donor suits a candidate, by the candidate's race and then the donor's. If it
+// is empty, every donor suits everybody.
+using Suitability = std::vector<std::vector<double>>;
+
 struct OfferModel {
   double accept = 1;
   double crossmatch_sensitized = 0;  // the chance of a positive crossmatch
   double crossmatch_unsensitized = 0;
   std::optional<int> forced_at;  // the offer of a kidney that always succeeds
+  Suitability suitability;
 };
 
 // The rest of the country, with which zero-mismatch kidneys are shared.
@@ -123,6 +147,7 @@ struct Model {
   GraftModel graft;
   OfferModel offers;
   std::optional<Nation> sharing;
+  Shares population;  // the general population by race, or empty
 };
 
 }  // namespace ktm

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bitset>
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
@@ -15,10 +16,34 @@ namespace ktm {
 // A set of candidates' blood types, by the index of BloodType.
 using BloodTypes = std::bitset<blood_type_count>;
 
-// For each donor blood type, the candidate types that may receive its kidneys.
-using BloodRule = std::array<BloodTypes, blood_type_count>;
+// For each DonorType, the candidate types that may receive its kidneys.
+using BloodRule = std::array<BloodTypes, donor_type_count>;
 BloodRule identical_blood_rule();
 BloodRule compatible_blood_rule();
+// Identical, A to AB, and A2 and A2B to B: the US system, as van de Klundert et al. (2022) have it.
+BloodRule kas_blood_rule();
+// Identical, O to B, and A to AB: the cross-transplants of Stanford et al. (2014).
+BloodRule cross_transplant_blood_rule();
+
+// The share of each DonorType's kidneys that is set aside, at random, for one candidate type. Such
+// a kidney is unused if nobody of that type takes it. The rest are for all that the rule permits.
+struct BloodShares {
+  // A Study works out the values of the last two from its model.
+  enum class Source : std::uint8_t { given, equitable_flow, cross_transplant };
+
+  std::array<ByBloodType, donor_type_count> values{};
+  Source source = Source::given;
+  Location where;
+};
+
+// A race is drawn for each kidney, and its candidates alone are ranked (Kremer 2017, section 5.1).
+struct Selection {
+  // By race, and then by the blood type that the kidney is set aside for, or else the donor's. A
+  // race with weight 0 is never drawn.
+  std::vector<ByBloodType> weights;
+  bool from_suitability = false;  // a Study works out the weights, by Kremer's equation 5.2
+  bool redraw = true;             // if nobody of the race takes the kidney; or else it is unused
+};
 
 struct Tier {
   std::string name;
@@ -38,6 +63,9 @@ struct Policy {
   BloodRule blood_rule = identical_blood_rule();
   std::vector<Tier> tiers;  // without any, everybody is in one
   std::vector<PointsTerm> points;
+  BloodShares blood_shares;
+  std::optional<Selection> selection;
+  bool ignores_suitability = false;
 };
 
 }  // namespace ktm

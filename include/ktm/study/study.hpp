@@ -63,7 +63,8 @@ struct Outcome {
 // All the replicates of a scenario, at every point of its sweep.
 class Study {
  public:
-  // Compiles the expressions. Throws UserError.
+  // Compiles the expressions, and works out the shares that policies leave to an analysis. Throws
+  // UserError.
   explicit Study(Scenario scenario);
 
   const Scenario& scenario() const;
