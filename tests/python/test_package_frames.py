@@ -17,9 +17,9 @@ LABELS = ["point", "policy", "metric", "by", "group"]
 
 def assert_equals_program(table, path, *flags):
     text = program.ktm("summary", path, "--csv", *flags).stdout
-    expected = pd.read_csv(
-        io.StringIO(text), converters=dict.fromkeys(LABELS, str), float_precision="round_trip"
-    )
+    expected = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False)
+    for column in expected.columns.drop(LABELS):
+        expected[column] = [float(cell or "nan") for cell in expected[column]]
     assert list(table.columns) == list(expected.columns)
     assert all(table[column].dtype == "category" for column in LABELS)
     assert table[LABELS].to_numpy().tolist() == expected[LABELS].to_numpy().tolist()

@@ -9,8 +9,6 @@ import program
 import pytest
 from studies import SMALL, write_study
 
-FORMAT_1 = program.ROOT / "tests/data/format-1.h5"
-
 
 def assert_both_refuse(path, cause):
     with pytest.raises(ktm.KtmError, match=cause) as refusal:

@@ -239,3 +239,15 @@ def test_a_mistake_gets_its_mend_and_no_figure(study, draw, message, request):
     with pytest.raises(ktm.KtmError, match=message):
         draw(ktm.open(request.getfixturevalue(study)))
     assert pyplot.get_fignums() == []
+
+
+def test_a_groups_name_stays_text_whatever_it_holds():
+    races = [r"_$\a=b$", "<i>all"]
+    shares = {"race": dict.fromkeys(races, 0.5)}
+    scenario = {"model": "plain-queue", "policies": ["fcft"], "replicates": 2}
+    rates = {"candidates": shares | {"per_year": 12}, "donors": shares | {"per_year": 10}}
+    results = ktm.run(scenario | rates, groups={"race": races}, waitlist={"death_rate": 0.2})
+    assert results.summary(metric="qalys", by="race")["group"].tolist() == ["all", *races]
+    ax = plot.waits(results, "race")
+    ax.figure.canvas.draw()
+    assert shown(ax.get_legend().texts) == races

@@ -1,5 +1,6 @@
 """`ktm.run`, against the program run by hand."""
 
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -90,3 +91,36 @@ def test_the_program_is_found_on_path_or_missed_with_a_mend(monkeypatch):
         ktm.run(SMALL)
     Path("ktm").symlink_to(program.PROGRAM)
     assert ktm.run(SMALL).attrs["program_version"] == ktm.__version__
+
+
+def test_an_interrupt_asks_the_program_to_stop_and_waits(monkeypatch):
+    Path("slow").write_text(
+        "#!/bin/sh\ntrap 'echo saved > work; exit' TERM\necho started\n"
+        "for _ in $(seq 300); do sleep 0.1; done\n"
+    )
+    Path("slow").chmod(0o755)
+    monkeypatch.setenv("KTM_PROGRAM", "./slow")
+
+    def press_stop(process):
+        monkeypatch.delattr(Interrupted, "communicate")
+        process.stdout.readline()
+        raise KeyboardInterrupt
+
+    class Interrupted(subprocess.Popen):
+        communicate = press_stop
+
+    monkeypatch.setattr(subprocess, "Popen", Interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        ktm.run(SMALL)
+    assert Path("work").read_text() == "saved\n"
+
+
+def test_analyze_gives_the_wait_of_a_simple_queue():
+    options = {"candidates": {"arrivals": "poisson"}, "warmup": None, "years": 5, "replicates": 2}
+    table = ktm.analyze("cross-transplant", "stanford-2014", simulate=True, **options)
+    row = table.set_index(["quantity", "by", "group"]).loc["wait_years", "blood_type", "O"]
+    # Type O is an M/M/1 queue with 45 kidneys and 40.5 candidates a year.
+    assert row["value"] == pytest.approx(1 / (45 - 40.5))
+    assert row["n"] == 2
+    with pytest.raises(ktm.KtmError, match="did you mean 'reneging'"):
+        ktm.analyze("renegging", "stanford-2014")

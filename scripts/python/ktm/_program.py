@@ -64,14 +64,14 @@ def analyze(
         options = {"csv": True, "policy": policy, "simulate": simulate, "threads": threads}
         arguments = _scenario_arguments(scenario, overrides, Path(folder, "study.yaml"))
         text = _call(["analyze", kind, *arguments], options)
-    labels = ["quantity", "by", "group"]
-    table = pd.read_csv(
-        io.StringIO(text), converters=dict.fromkeys(labels, str), float_precision="round_trip"
-    )
-    for column in labels:
-        # The program puts a quote before what a spreadsheet would take for a formula.
-        texts = table[column].str.replace(r"^'(?=[=+\-@])", "", regex=True)
-        table[column] = categories(texts, texts)
+    table = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False)
+    for column in table:
+        if column in ("quantity", "by", "group"):
+            # The program puts a quote before what a spreadsheet would take for a formula.
+            texts = table[column].str.replace(r"^'(?=[=+\-@])", "", regex=True)
+            table[column] = categories(texts, texts)
+        else:
+            table[column] = [float(cell or "nan") for cell in table[column]]
     return table
 
 

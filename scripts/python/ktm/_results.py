@@ -15,7 +15,7 @@ from ktm._wording import HEADLINES, counted, estimate_texts, split_group
 Names = str | Iterable[str] | None
 
 SUMMARY_COLUMNS = "point policy metric by group mean se ci_low ci_high n".split()
-MOST_ROWS_SHOWN = 40
+MOST_ROWS_SHOWN = 60
 
 
 @dataclass(frozen=True, repr=False)
@@ -166,13 +166,19 @@ class Results:
         facts = [years, counted(self.replicates, "replicate")]
         facts += [counted(len(self.points), "point")] if "sweep" in self.datasets else []
         note = "Means (95% intervals)." if self.replicates > 1 else "No intervals."
+        if len(self.points) > self._points_shown():
+            note += f" Only the first {counted(self._points_shown(), 'point')}."
         return f"{self.attrs['scenario']}: {', '.join(facts)}, seed {self.attrs['seed']}. {note}"
 
+    def _points_shown(self) -> int:
+        return max(MOST_ROWS_SHOWN // len(self.policies), 1)
+
     def _overview(self) -> pd.DataFrame:
+        shown = replace(self, _events=None).select(points=self.points[: self._points_shown()])
         columns = {}
         for metric, title in HEADLINES.items():
             if metric in self.datasets["summary"]:
-                rows = estimate(self.samples(metric).sel(group="all"))
+                rows = estimate(shown.samples(metric).sel(group="all"))
                 rows = rows.set_index(["point", "policy"] if "sweep" in self.datasets else "policy")
                 columns[title] = rows.apply(self._overview_cell, axis=1)
         return pd.DataFrame(columns)
@@ -183,10 +189,10 @@ class Results:
         return (f"{mean} ({interval})" if interval else mean) + partial
 
     def __repr__(self) -> str:
-        return f"{self._heading()}\n{self._overview().to_string(max_rows=MOST_ROWS_SHOWN)}"
+        return f"{self._heading()}\n{self._overview().to_string()}"
 
     def _repr_html_(self) -> str:
-        table = self._overview().to_html(max_rows=MOST_ROWS_SHOWN, border=0)
+        table = self._overview().to_html(border=0)
         # Jupyter would typeset what stands between two dollar signs in a name.
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'

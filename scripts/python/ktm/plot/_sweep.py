@@ -39,7 +39,7 @@ def response(
     is_number = settings[key].dtype.kind == "f"
     joined = is_number and _is_crossed(settings, key)
 
-    ax = style.axes_for(ax, legend_of=policies)
+    ax = style.axes_for(ax, 4.9, legend_of=policies)
     handles = []
     for order, policy in enumerate(policies):
         rows = levels[levels["policy"] == policy]
@@ -159,11 +159,14 @@ def _short(number: float) -> str:
 
 def _level_estimates(samples: xr.DataArray, setting: pd.Series) -> pd.DataFrame:
     """Estimates at each setting of one key, averaged over the points that have it."""
-    parts = []
-    for level in setting.drop_duplicates().sort_values():
-        points = samples.isel(point=(setting == level).to_numpy())
-        parts.append(estimate(points.mean("point", skipna=False)).assign(setting=level))
-    return pd.concat(parts, ignore_index=True)
+    codes, levels = pd.factorize(setting, sort=True)
+    samples = samples.transpose("point", ...)
+    means = np.zeros((len(levels), *samples.shape[1:]))
+    # Where one point is undefined the mean is too, or it would be over other settings.
+    np.add.at(means, codes, samples.to_numpy())
+    means = (means.T / np.bincount(codes)).T
+    by_level = samples.isel(point=range(len(levels))).copy(data=means)
+    return estimate(by_level.assign_coords(point=np.asarray(levels)).rename(point="setting"))
 
 
 def _fitted_ends(samples: xr.DataArray, drawn: pd.DataFrame) -> dict[str, pd.DataFrame]:
