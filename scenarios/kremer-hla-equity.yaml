@@ -24,7 +24,8 @@ policies:
     selection: {race: {white: 0.302, black: 0.354, asian: 0.179, hispanic: 0.165}}
 
 clock: exact
-# Every policy starts from this one's short lists; under `identical`, B needs years to fill up.
+# Every policy starts from this one's short lists. Under `identical`, type B is so nearly unstable
+# that its list is still growing at the end, so those waits depend on `years`.
 warmup: {policy: fitted-shares, years: 5}
 years: 200
 replicates: 10
