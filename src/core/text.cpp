@@ -27,6 +27,10 @@ std::string lower_case(std::string_view text) {
 
 std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  // As in figures pasted from a paper.
+  if (constexpr std::string_view minus = "\u2212"; text.starts_with(minus)) {
+    return parse_number(std::string("-").append(text.substr(minus.size())));
+  }
   double value = 0;
   const char* end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data(), end, value);

@@ -104,15 +104,15 @@ bool Allocator::offer_kidney(Allocation& allocation, int kidney, int& offers_mad
   const bool may_force = allocation.record.origin != Origin::shared;
   for (std::size_t rank = 0; const auto match = match_run_.at(rank); ++rank) {
     const auto placed = allocation.placements();
-    if (std::ranges::find(placed, match->handle, &Placement::recipient) != placed.end()) continue;
+    if (std::ranges::find(placed, match->handle(), &Placement::recipient) != placed.end()) continue;
     if (!policy_->ignores_suitability &&
-        !suits(offers.suitability, random_, donor, *match->candidate)) {
+        !suits(offers.suitability, random_, donor, match->candidate())) {
       continue;
     }
     ++offers_made;
     if ((may_force && offers_made == offers.forced_at) ||
-        offer_succeeds(offers, random_, donor, kidney, *match->candidate)) {
-      allocation.places[allocation.record.transplanted++] = {match->handle, match->score, kidney,
+        offer_succeeds(offers, random_, donor, kidney, match->candidate())) {
+      allocation.places[allocation.record.transplanted++] = {match->handle(), match->score, kidney,
                                                              offers_made};
       return true;
     }

@@ -47,6 +47,9 @@ class Calendar {
     return open_.empty() ? std::numeric_limits<double>::infinity() : open_.front().month;
   }
 
+  // Whose event is next, if there is one.
+  Handle next_patient() const { return open_.empty() ? 0 : open_.front().patient; }
+
   Event take_next() {
     std::ranges::pop_heap(open_, later);
     const Event event = open_.back();

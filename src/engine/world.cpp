@@ -98,6 +98,11 @@ void World::admit(const Patient& patient, Entry entry) {
 }
 
 void World::handle(const Event& event) {
+  // In a large population, each event's patient is far from the cache.
+  const Patient& next = patients_[calendar_.next_patient()];
+  __builtin_prefetch(&next.candidate);
+  __builtin_prefetch(&next.stamp);
+
   const Patient& patient = patients_[event.patient];
   if (patient.stamp != event.stamp) return;
   if (patient.compartment == Compartment::graft) return end_graft(event.patient, event.month);

@@ -12,6 +12,12 @@ namespace {
 constexpr int most_lines_above_header = 50;
 constexpr std::size_t most_columns = 1000;
 
+// A spreadsheet's "#N/A" or "####" in the first column is no comment: its row must not vanish.
+bool is_comment(std::string_view line) {
+  return line.starts_with('#') &&
+         line.substr(1, 1).find_first_of("#ABCDEFGHIJKLMNOPQRSTUVWXYZ") == std::string_view::npos;
+}
+
 // Splits text into records of cells, with the quoting of RFC 4180.
 class Records {
  public:
@@ -22,7 +28,7 @@ class Records {
     while (!rest_.empty()) {
       line_ = next_line_;
       cells.clear();
-      if (rest_.starts_with('#')) {
+      if (is_comment(rest_)) {
         take(rest_.find('\n'));
       } else {
         cells.push_back(cell());

@@ -10,7 +10,7 @@
 namespace ktm::io {
 
 // A table of text, as people and spreadsheets save it: with commas, semicolons or tabs; decimal
-// commas; any case and spacing in the header; a title above it; empty rows; comments after '#'.
+// commas; any case and spacing in the header; a title above it; empty rows; comments after "# ".
 class Table {
  public:
   // The header is the first line that has the most of the `expected` columns.

@@ -181,19 +181,26 @@ class TreeBuilder : public YAML::EventHandler {
   Yaml root_;
 };
 
-// The parser may take these for part of a key, and then misread the nesting.
-void refuse_odd_indentation(const std::string& text, const std::string& file) {
+// Mends or refuses what comes with text pasted from a web page, which the parser would misread.
+std::string tidied(const std::string& text, const std::string& file) {
+  constexpr std::string_view no_break_space = "\u00A0";
+  std::string result;
   std::istringstream lines(text);
   int number = 1;
   for (std::string line; std::getline(lines, line); ++number) {
+    for (std::size_t at = 0; (at = line.find(no_break_space, at)) != std::string::npos;)
+      line.replace(at, no_break_space.size(), " ");
     const std::string_view content = trimmed(line);
-    if (content.empty() || content.starts_with('#')) continue;
-    const std::size_t spaces = line.find_first_not_of(' ');
-    if (line.data() + spaces == content.data()) continue;
-    throw UserError({file, number, static_cast<int>(spaces) + 1},
-                    fmt::format("this line is indented with {}; use ordinary spaces",
-                                line[spaces] == '\t' ? "a tab" : "a no-break space"));
+    const std::size_t indent = line.find_first_not_of(' ');
+    if (content.starts_with("```"))
+      throw UserError({file, number, 1}, "this line is a Markdown fence; remove it");
+    if (!content.empty() && !content.starts_with('#') && line[indent] == '\t') {
+      throw UserError({file, number, static_cast<int>(indent) + 1},
+                      "this line is indented with a tab; use spaces");
+    }
+    result.append(line).append("\n");
   }
+  return result;
 }
 
 std::string mend_for(const std::string& complaint) {
@@ -256,10 +263,10 @@ Yaml& Yaml::set(const std::string& name, Yaml value) {
 }
 
 Yaml parse_yaml(const std::string& text, const std::string& file) {
-  refuse_odd_indentation(text, file);
-  TreeBuilder builder(text, file);
+  const std::string source = tidied(text, file);
+  TreeBuilder builder(source, file);
   try {
-    std::istringstream stream(text);
+    std::istringstream stream(source);
     YAML::Parser parser(stream);
     parser.HandleNextDocument(builder);
     Yaml root = builder.take_root();

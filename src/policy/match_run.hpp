@@ -2,27 +2,12 @@
 
 #include <memory>
 #include <optional>
+#include <tuple>
 #include <vector>
 
-#include "policy/pruner.hpp"
-#include "policy/scorer.hpp"
+#include "policy/queue_search.hpp"
 
 namespace ktm {
-
-struct MatchRequest {
-  Donor donor;
-  double month = 0;
-  BloodTypes blood_types;  // of the candidates who may receive
-  bool zero_mismatch_only = false;
-  std::size_t depth = 1;             // how many candidates the caller is likely to need
-  std::optional<std::uint8_t> race;  // if only one may receive
-};
-
-struct Match {
-  Score score;
-  const Candidate* candidate = nullptr;  // valid until the list changes
-  Handle handle = 0;
-};
 
 // Ranks the list for one donor at a time. It selects the best few, and looks again, deeper, only
 // when the caller asks past them.
@@ -42,26 +27,26 @@ class MatchRun {
   std::optional<Match> at(std::size_t rank);
 
  private:
-  void select();
-  void scan(std::size_t blood_type);
-  bool is_eligible(const Queue& queue, std::size_t slot) const;
+  // The leading slots of a queue in rank order, for a policy that ignores the donor. It serves
+  // every donor of the same moment, as long as nobody joins.
+  struct Shortlist {
+    std::tuple<double, std::size_t, std::size_t> made_for;  // month, slots and renumberings
+    std::vector<Slot> slots;
+    bool is_whole = false;  // nobody else may get an offer
+  };
+
+  void select(std::size_t depth);
+  void search(std::size_t blood_type);
   void add_head(const Queue& queue);
-  void scan_pruned(const Queue& queue, std::size_t word, std::size_t end_word);
-  void consider_slots(const Queue& queue);
-  void consider_range(const Queue& queue, std::size_t first, std::size_t end);
-  void consider(const Queue& queue, const Rows& rows);
-  void keep(const Match& match);
-  Score bar() const;
+  bool take_from_shortlist(const Queue& queue, Shortlist& shortlist);
 
   const Waitlist* list_;
   ScanKernels kernels_;
-  Scorer scorer_;
   std::unique_ptr<const PolicyBounds> bounds_;
-  Pruner pruner_;
-  std::size_t shortest_pruned_;
-  std::array<std::size_t, blood_type_count> starts_{};  // the word at which to begin a pruned scan
+  QueueSearch search_;
+  std::array<Shortlist, blood_type_count> shortlists_;
   MatchRequest request_;
-  std::vector<Match> best_;  // a heap with the worst on top during select, and in rank order after
+  BestMatches best_;
   std::vector<Slot> slots_;
 };
 

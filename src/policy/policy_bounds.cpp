@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 
 namespace ktm {
@@ -14,11 +15,14 @@ using expr::NodeId;
 using expr::Op;
 
 constexpr expr::Dependencies of_candidate = depends::candidate | depends::position;
+constexpr double margin = 1e-11;
 
 bool is_own(const Node& node) {
   return (node.dependencies & of_candidate) != 0 &&
          (node.dependencies & (depends::donor | depends::mismatches)) == 0;
 }
+
+bool is_mixed(const Node& node) { return (node.dependencies & of_candidate) != 0 && !is_own(node); }
 
 // 1 if the value never falls down the list, -1 if it never rises, 0 if both, else nothing.
 using Slope = std::optional<int>;
@@ -71,7 +75,7 @@ void collect_addends(const Graph& graph, NodeId id, double weight, std::vector<A
     collect_addends(graph, part, weight * factor, own, rest);
   };
   const auto is_constant = [&](NodeId part) { return graph[part].op == Op::constant; };
-  const bool mixed = (node.dependencies & of_candidate) != 0 && !is_own(node);
+  const bool mixed = is_mixed(node);
   if (mixed && (node.op == Op::add || node.op == Op::subtract)) {
     open(a, 1);
     open(b, node.op == Op::add ? 1 : -1);
@@ -84,38 +88,70 @@ void collect_addends(const Graph& graph, NodeId id, double weight, std::vector<A
   }
 }
 
-// The sum is taken in another order than the policy's, so it gets a margin far above rounding.
-NodeId high_of_sum(const std::vector<Addend>& addends, bool is_whole, expr::Bounds& bounds,
-                   Graph& graph) {
-  constexpr double margin = 1e-11;
-  if (is_whole) {
-    const Interval whole = bounds.of(addends.front().node);
-    return graph.call(Op::max, whole.low, whole.high);
+// Opens a product of factors that are not negative. Any other factor has no logarithm, and no
+// bound.
+void collect_factors(Graph& graph, NodeId id, double weight, std::vector<Addend>& own,
+                     std::vector<Addend>& rest) {
+  const Node node = graph[id];
+  const auto [a, b, unused] = node.operands;
+  if (node.op == Op::exp) return collect_addends(graph, a, weight, own, rest);
+  if (is_mixed(node) && (node.op == Op::multiply || node.op == Op::divide)) {
+    collect_factors(graph, a, weight, own, rest);
+    collect_factors(graph, b, node.op == Op::multiply ? weight : -weight, own, rest);
+    return;
   }
+  // A factor of 0 is common, and a tiny one in its place still gives an upper bound.
+  const NodeId negative = graph.call(Op::less, id, graph.constant(0));
+  const NodeId floored = graph.select(negative, id, graph.call(Op::max, id, graph.constant(1e-20)));
+  (is_own(node) ? own : rest).push_back({graph.call(Op::log, weight > 0 ? floored : id), weight});
+}
+
+// The sum is taken in another order than the policy's, so it gets a margin far above rounding.
+NodeId high_of_sum(const std::vector<Addend>& addends, double largest_size, expr::Bounds& bounds,
+                   Graph& graph) {
   NodeId sum = graph.constant(0);
+  NodeId size = sum;
   for (const auto [node, weight] : addends) {
     const Interval range = bounds.of(node);
-    const NodeId size =
+    const NodeId magnitude =
         graph.call(Op::max, graph.call(Op::abs, range.low), graph.call(Op::abs, range.high));
     sum = graph.call(
         Op::add, sum,
         graph.call(Op::multiply, graph.constant(weight), weight > 0 ? range.high : range.low));
-    sum = graph.call(Op::add, sum,
-                     graph.call(Op::multiply, graph.constant(margin * std::abs(weight)), size));
+    size = graph.call(Op::add, size,
+                      graph.call(Op::multiply, graph.constant(std::abs(weight)), magnitude));
   }
-  return sum;
+  sum = graph.call(Op::add, sum, graph.call(Op::multiply, graph.constant(margin), size));
+  return graph.select(graph.call(Op::less, size, graph.constant(largest_size)), sum,
+                      graph.constant(std::numeric_limits<double>::quiet_NaN()));
 }
 
 }  // namespace
 
 PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
     : follows_listing_order(ranks_in_listing_order(policy)), graph(policy.graph) {
+  const auto reads = graph[policy.precedence].dependencies | graph[policy.points].dependencies;
+  ignores_donor = (reads & ~(depends::candidate | depends::time)) == 0;
+
   std::vector<Addend> own;
   std::vector<Addend> rest;
   collect_addends(graph, policy.points, 1, own, rest);
+  const Op last = graph[policy.points].op;
+  is_logarithmic = own.empty() && rest.size() == 1 && rest.front().weight > 0 &&
+                   is_mixed(graph[policy.points]) &&
+                   (last == Op::multiply || last == Op::divide || last == Op::exp);
+  if (is_logarithmic) {
+    rest.clear();
+    collect_factors(graph, policy.points, 1, own, rest);
+  }
   // Without a split the bound needs no margin, and can then tell that a candidate at best ties.
-  if (own.empty()) rest = {{policy.points, 1}};
-  if (rest.empty()) own = {{policy.points, 1}};
+  const bool is_split = is_logarithmic || (!own.empty() && !rest.empty());
+  const auto high_of = [&](const std::vector<Addend>& addends, expr::Bounds& bounds) {
+    // Within these sizes, nothing on the way to the points can overflow.
+    if (is_split) return high_of_sum(addends, is_logarithmic ? 300 : 1e300, bounds, graph);
+    return addends.empty() ? graph.constant(0) : bounds.of(policy.points).high;
+  };
+  if (!is_split && !rest.empty()) rest = {{policy.points, 1}};
 
   const NodeId month = graph.input(Inputs::month, depends::time);
   // Each change moves a rank by at most 1/n, and n stays above 19/20 of what it was.
@@ -127,7 +163,7 @@ PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
   expr::Bounds over_time(
       graph, depends::time | depends::position,
       {{month, {month, graph.input(last_month, depends::time)}}, {policy.waiting_rank, rank}});
-  own_high = high_of_sum(own, rest.empty(), over_time, graph);
+  own_high = high_of(own, over_time);
 
   std::vector<NodeId> roots{policy.precedence};
   for (const Addend& addend : rest) roots.push_back(addend.node);
@@ -139,8 +175,13 @@ PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
     features.push_back(over_time.of(id));
   }
   expr::Bounds over_features(graph, of_candidate, std::move(feature_inputs));
-  rest_high = high_of_sum(rest, own.empty(), over_features, graph);
+  rest_high = high_of(rest, over_features);
   precedence_low = over_features.of(policy.precedence).low;
+}
+
+double PolicyBounds::on_bounded_scale(double points) const {
+  if (!is_logarithmic) return points;
+  return points > 0 ? std::log(points) - margin : -std::numeric_limits<double>::max();
 }
 
 }  // namespace ktm

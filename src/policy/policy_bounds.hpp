@@ -27,6 +27,13 @@ struct PolicyBounds {
   // Zero mismatches aside, the ranking is the order of listing, whoever the donor is.
   bool follows_listing_order = false;
 
+  // At one moment the ranking is the same for every donor, and whoever leaves changes no score.
+  bool ignores_donor = false;
+
+  // Points that are a product are bounded by their logarithm, which is a sum.
+  bool is_logarithmic = false;
+  double on_bounded_scale(double points) const;
+
   expr::Graph graph;  // the policy's, with the bounds added
 
   // For each candidate, from the stored columns and the position.

@@ -1,8 +1,8 @@
 #include "policy/pruner.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
+#include <limits>
 
 namespace ktm {
 namespace {
@@ -36,6 +36,8 @@ void Pruner::start(std::size_t blood_type, const Queue& queue, const Donor& dono
   inputs[Inputs::month] = month;
   std::ranges::copy(inputs.values(), inputs_.begin());
   program_.set_inputs(inputs_);
+  test_.reads_cells = digest_->cell_count() > 1;
+  prospects_.clear();
   const std::size_t cells_per_block = expr::block_rows / class_count_;
   for (std::size_t cell = 0; cell < digest_->cell_count(); cell += cells_per_block) {
     bound_rest(cell, std::min(cells_per_block, digest_->cell_count() - cell));
@@ -58,71 +60,72 @@ void Pruner::bound_rest(std::size_t first_cell, std::size_t cells) {
     }
   }
   program_.run(cells * class_count_);
-  for (std::size_t row = 0; row < cells * class_count_; ++row) {
-    Score best{program_.result(bounds_->precedence_low, row),
-               program_.result(bounds_->rest_high, row)};
-    // What might be no number must be scored, so that the fault is reported.
-    if (!std::isfinite(best.precedence + best.points)) best.precedence = -1;
-    best_[first_cell * class_count_ + row] = best;
+  for (std::size_t cell = first_cell, row = 0; cell < first_cell + cells;
+       ++cell, row += class_count_) {
+    for (std::size_t i = 0; i < class_count_ && digest_->top_level(cell) >= 0; ++i) {
+      Score best{program_.result(bounds_->precedence_low, row + i),
+                 program_.result(bounds_->rest_high, row + i)};
+      // What might be no number must be scored, so that the fault is reported.
+      if (!std::isfinite(best.precedence + best.points)) best.precedence = -1;
+      prospects_.push_back({best, static_cast<std::uint8_t>(cell), static_cast<std::uint8_t>(i)});
+    }
   }
 }
 
-std::uint8_t Pruner::level_needed(std::size_t row, Score bar, bool strictly) const {
-  const Score best = best_[row];
-  if (best.precedence > bar.precedence || best.precedence >= no_offer) return out_of_reach;
-  return best.precedence < bar.precedence ? 0
-                                          : digest_->level_for(bar.points - best.points, strictly);
+double Pruner::donor_offset() const {
+  double most = -std::numeric_limits<double>::infinity();
+  for (std::size_t i = class_count_ - 1; i < prospects_.size(); i += class_count_)
+    most = std::fmax(most, prospects_[i].best.points);
+  return std::isfinite(most) ? most : 0;
 }
 
 void Pruner::set_bar(Score bar, bool strictly) {
-  anybody_can_pass_ = false;
-  for (std::size_t cell = 0; cell < digest_->cell_count(); ++cell) {
-    const int top = digest_->top_level(cell);
-    for (std::size_t row = cell * class_count_; row < (cell + 1) * class_count_; ++row) {
-      const std::uint8_t level = top < 0 ? out_of_reach : level_needed(row, bar, strictly);
-      needed_[row] = level <= top ? level : out_of_reach;
-      anybody_can_pass_ = anybody_can_pass_ || level <= top;
-    }
+  const auto level_needed = [&](Score best, bool ties_lose) -> std::uint8_t {
+    if (best.precedence > bar.precedence || best.precedence >= no_offer) return out_of_reach;
+    return best.precedence < bar.precedence
+               ? 0
+               : digest_->level_for(bar.points - best.points, ties_lose);
+  };
+  // Ties may count again further on, so only those who cannot even tie are dropped for good.
+  std::size_t kept = 0;
+  for (Prospect prospect : prospects_) {
+    prospect.level = level_needed(prospect.best, false);
+    if (prospect.level > digest_->top_level(prospect.cell)) continue;
+    if (strictly) prospect.level = level_needed(prospect.best, true);
+    prospects_[kept++] = prospect;
   }
-  relax();
+  prospects_.resize(kept);
+  make_test();
 }
 
-// Vector code cannot look up all of needed_, so it gets two small tables whose sum is never more.
-void Pruner::relax() {
-  std::array<std::uint8_t, mismatch_class_count> floors{};
-  floors.fill(out_of_reach);
-  for (std::size_t cell = 0; cell < digest_->cell_count(); ++cell) {
-    for (std::size_t i = 0; i < class_count_; ++i)
-      floors[i] = std::min(floors[i], needed_[cell * class_count_ + i]);
-  }
-  for (std::size_t cell = 0; cell < digest_->cell_count(); ++cell) {
-    std::uint8_t surcharge = out_of_reach;
-    for (std::size_t i = 0; i < class_count_; ++i) {
-      const std::uint8_t needed = needed_[cell * class_count_ + i];
-      if (needed != out_of_reach)
-        surcharge = std::min(surcharge, static_cast<std::uint8_t>(needed - floors[i]));
-    }
-    test_.by_cell[cell] = surcharge;
-  }
+// Vector code cannot look up a level for each prospect, so it gets a floor and a surcharge whose
+// sum is never more.
+void Pruner::make_test() {
   constexpr std::size_t per_a = mismatch_class_weights[0];
-  for (std::size_t i = 0; i < per_a; ++i) {
-    for (std::size_t a = 0; a < test_.by_class.size(); ++a)
-      test_.by_class[a][i] = floors[a * per_a + i];
-    test_.at_best_a[i] = std::min({floors[i], floors[per_a + i], floors[2 * per_a + i]});
+  const auto floor_of = [this](const Prospect& prospect) -> std::uint8_t& {
+    return test_.at_a[prospect.mismatch_class / per_a].floors[prospect.mismatch_class % per_a];
+  };
+  test_.at_best_a = {};
+  test_.at_best_a.floors.fill(out_of_reach);
+  test_.at_a.fill(test_.at_best_a);
+  test_.surcharges.fill(out_of_reach);
+  for (const Prospect& prospect : prospects_)
+    floor_of(prospect) = std::min(floor_of(prospect), prospect.level);
+  for (const Prospect& prospect : prospects_) {
+    const std::size_t b_dr = prospect.mismatch_class % per_a;
+    std::uint8_t& surcharge = test_.surcharges[prospect.cell];
+    surcharge = std::min(surcharge, static_cast<std::uint8_t>(prospect.level - floor_of(prospect)));
+    test_.at_a[prospect.mismatch_class / per_a].open_classes[prospect.cell] |=
+        LevelTest::class_bits[b_dr];
+    test_.at_best_a.open_classes[prospect.cell] |= LevelTest::class_bits[b_dr];
+    test_.at_best_a.floors[b_dr] = std::min(test_.at_best_a.floors[b_dr], prospect.level);
   }
 }
 
-std::size_t Pruner::collect(std::size_t word, std::size_t end_word, std::size_t enough,
-                            std::vector<Slot>& slots) const {
-  if (!anybody_can_pass_) return end_word;
-  const LevelColumns& columns = digest_->columns();
-  for (std::uint64_t passed = 0; slots.size() < enough; ++word) {
-    word = kernels_.next_passing_word(*queue_, columns, donor_, test_, word, end_word, passed);
-    if (word == end_word) break;
-    for (; passed != 0; passed &= passed - 1)
-      slots.push_back(static_cast<Slot>(word * slots_per_word + std::countr_zero(passed)));
-  }
-  return word;
+std::size_t Pruner::collect(std::size_t word, std::size_t end_word, PassedSlots& passed) const {
+  if (prospects_.empty()) word = end_word;
+  return kernels_.collect_passing(*queue_, digest_->columns(), donor_, test_, word, end_word,
+                                  passed);
 }
 
 }  // namespace ktm

@@ -17,20 +17,27 @@ class Pruner {
 
   void start(std::size_t blood_type, const Queue& queue, const Donor& donor, double month);
 
-  // With `strictly`, a candidate who at best ties with the bar is left out too.
+  // After start: about what this donor adds to every candidate's points.
+  double donor_offset() const;
+
+  // The bar is on the bounds' scale, and may only rise. With `strictly`, a candidate who at best
+  // ties with it is left out too.
   void set_bar(Score bar, bool strictly);
 
-  // Appends the slots that may reach the bar, a word of slots at a time from `word`, until there
-  // are `enough`. Returns the word to go on from.
-  std::size_t collect(std::size_t word, std::size_t end_word, std::size_t enough,
-                      std::vector<Slot>& slots) const;
+  // As ScanKernels::collect_passing.
+  std::size_t collect(std::size_t word, std::size_t end_word, PassedSlots& passed) const;
 
  private:
-  static constexpr std::size_t most_cells = LevelTest::entries;
+  // A cell and a mismatch class in which somebody may still reach the bar.
+  struct Prospect {
+    Score best;  // but for the candidate's own part
+    std::uint8_t cell = 0;
+    std::uint8_t mismatch_class = 0;
+    std::uint8_t level = 0;  // that is needed
+  };
 
   void bound_rest(std::size_t first_cell, std::size_t cells);
-  std::uint8_t level_needed(std::size_t row, Score bar, bool strictly) const;
-  void relax();
+  void make_test();
 
   const PolicyBounds* bounds_;
   ScanKernels kernels_;
@@ -43,11 +50,8 @@ class Pruner {
   const QueueDigest* digest_ = nullptr;
   Hla donor_{};
 
-  // By cell, then class.
-  std::array<Score, most_cells * mismatch_class_count> best_{};
-  std::array<std::uint8_t, most_cells * mismatch_class_count> needed_{};
+  std::vector<Prospect> prospects_;
   LevelTest test_;
-  bool anybody_can_pass_ = false;
 };
 
 }  // namespace ktm

@@ -24,6 +24,8 @@ HWY_INLINE std::uint64_t bits_of(Tag tag, hn::Mask<Tag> mask) {
   return std::bit_cast<std::uint64_t>(bytes);
 }
 
+HWY_INLINE hn::Vec<Bytes> tripled(hn::Vec<Bytes> x) { return hn::Add(hn::Add(x, x), x); }
+
 // Compares one donor's antigens with a queue's.
 class AntigenColumns {
  public:
@@ -32,27 +34,41 @@ class AntigenColumns {
     for (std::size_t i = 0; i < columns_.size(); ++i) columns_[i] = antigens[i].data();
   }
 
-  HWY_INLINE hn::Mask<Bytes> has(std::size_t locus, std::size_t which, std::size_t slot) const {
-    const auto antigen = hn::Set(Bytes{}, donor_[locus][which]);
-    return hn::Or(hn::Eq(hn::LoadU(Bytes{}, columns_[2 * locus] + slot), antigen),
-                  hn::Eq(hn::LoadU(Bytes{}, columns_[2 * locus + 1] + slot), antigen));
+  // 0 where the candidate has the donor's first antigen at the locus, and likewise its second.
+  struct Differences {
+    hn::Vec<Bytes> first;
+    hn::Vec<Bytes> second;
+  };
+
+  HWY_INLINE Differences differences(std::size_t locus, std::size_t slot) const {
+    const auto one = hn::LoadU(Bytes{}, columns_[2 * locus] + slot);
+    const auto other = hn::LoadU(Bytes{}, columns_[2 * locus + 1] + slot);
+    const auto first = hn::Set(Bytes{}, donor_[locus][0]);
+    const auto second = hn::Set(Bytes{}, donor_[locus][1]);
+    return {hn::Min(hn::Xor(one, first), hn::Xor(other, first)),
+            hn::Min(hn::Xor(one, second), hn::Xor(other, second))};
   }
 
   HWY_INLINE hn::Mask<Bytes> matches(std::size_t locus, std::size_t slot) const {
-    return hn::And(has(locus, 0, slot), has(locus, 1, slot));
+    const Differences found = differences(locus, slot);
+    return hn::Eq(hn::Or(found.first, found.second), hn::Zero(Bytes{}));
   }
 
-  // Counts `weight` for each mismatch at the locus.
-  HWY_INLINE hn::Vec<Bytes> weigh(std::size_t locus, std::size_t slot, std::uint8_t weight) const {
-    const std::uint8_t second = donor_[locus][0] == donor_[locus][1] ? 0 : weight;
-    return hn::Add(hn::IfThenZeroElse(has(locus, 0, slot), hn::Set(Bytes{}, weight)),
-                   hn::IfThenZeroElse(has(locus, 1, slot), hn::Set(Bytes{}, second)));
+  // The mismatches at the locus. A homozygous donor's second antigen does not count.
+  HWY_INLINE hn::Vec<Bytes> count(std::size_t locus, std::size_t slot) const {
+    const Differences found = differences(locus, slot);
+    const std::uint8_t second = donor_[locus][0] == donor_[locus][1] ? 0 : 1;
+    return hn::Add(hn::Min(found.first, hn::Set(Bytes{}, 1)),
+                   hn::Min(found.second, hn::Set(Bytes{}, second)));
+  }
+
+  // 3b + dr.
+  HWY_INLINE hn::Vec<Bytes> classes_at_b_dr(std::size_t slot) const {
+    return hn::Add(tripled(count(1, slot)), count(2, slot));
   }
 
   HWY_INLINE hn::Vec<Bytes> classes(std::size_t slot) const {
-    return hn::Add(hn::Add(weigh(0, slot, mismatch_class_weights[0]),
-                           weigh(1, slot, mismatch_class_weights[1])),
-                   weigh(2, slot, mismatch_class_weights[2]));
+    return hn::Add(tripled(tripled(count(0, slot))), classes_at_b_dr(slot));
   }
 
  private:
@@ -104,59 +120,75 @@ HWY_INLINE hn::Vec<Bytes> look_up(const LevelTest::Table& table, hn::Vec<Bytes> 
 #endif
 }
 
-HWY_INLINE hn::Mask<Bytes> reaches(hn::Vec<Bytes> level, hn::Vec<Bytes> floor,
-                                   hn::Vec<Bytes> surcharge) {
-  return hn::Eq(hn::SaturatedSub(hn::SaturatedAdd(floor, surcharge), level), hn::Zero(Bytes{}));
+// 0 where a candidate passes.
+template <bool reads_cells>
+HWY_INLINE hn::Vec<Bytes> shortfall(const LevelTest& test, const LevelTest::AtA& tables,
+                                    hn::Vec<Bytes> b_dr, hn::Vec<Bytes> level,
+                                    hn::Vec<Bytes> cell) {
+  const auto floor = look_up(tables.floors, b_dr);
+  if constexpr (!reads_cells) return hn::SaturatedSub(floor, level);
+  const auto closed =
+      hn::AndNot(look_up(tables.open_classes, cell), look_up(LevelTest::class_bits, b_dr));
+  return hn::Or(closed,
+                hn::SaturatedSub(hn::SaturatedAdd(floor, look_up(test.surcharges, cell)), level));
 }
 
 // The bits of one vector of slots that pass.
-template <bool reads_antigens>
+template <bool reads_antigens, bool reads_cells>
 HWY_INLINE std::uint64_t passing_slots(const AntigenColumns& antigens, const std::uint8_t* levels,
                                        const std::uint8_t* cells, const LevelTest& test,
                                        std::size_t slot) {
   const Bytes tag;
+  const auto zero = hn::Zero(tag);
   const auto level = hn::LoadU(tag, levels + slot);
-  const auto surcharge = look_up(test.by_cell, hn::LoadU(tag, cells + slot));
-  if constexpr (!reads_antigens)
-    return bits_of(tag, reaches(level, hn::Set(tag, test.at_best_a[0]), surcharge));
+  const auto cell = reads_cells ? hn::LoadU(tag, cells + slot) : zero;
+  const auto b_dr = reads_antigens ? antigens.classes_at_b_dr(slot) : zero;
+  const auto hopeful =
+      hn::Eq(shortfall<reads_cells>(test, test.at_best_a, b_dr, level, cell), zero);
+  if (HWY_LIKELY(hn::AllFalse(tag, hopeful))) return 0;
+  if constexpr (!reads_antigens) return bits_of(tag, hopeful);
 
-  const auto b_dr = hn::Add(antigens.weigh(1, slot, mismatch_class_weights[1]),
-                            antigens.weigh(2, slot, mismatch_class_weights[2]));
-  if (HWY_LIKELY(hn::AllFalse(tag, reaches(level, look_up(test.at_best_a, b_dr), surcharge))))
-    return 0;
-  const auto a = antigens.weigh(0, slot, 1);
-  auto floor = look_up(test.by_class[0], b_dr);
-  floor = hn::IfThenElse(hn::Eq(a, hn::Set(tag, 1)), look_up(test.by_class[1], b_dr), floor);
-  floor = hn::IfThenElse(hn::Eq(a, hn::Set(tag, 2)), look_up(test.by_class[2], b_dr), floor);
-  return bits_of(tag, reaches(level, floor, surcharge));
+  const auto a = antigens.count(0, slot);
+  auto missed = shortfall<reads_cells>(test, test.at_a[0], b_dr, level, cell);
+  missed = hn::IfThenElse(hn::Eq(a, hn::Set(tag, 1)),
+                          shortfall<reads_cells>(test, test.at_a[1], b_dr, level, cell), missed);
+  missed = hn::IfThenElse(hn::Eq(a, hn::Set(tag, 2)),
+                          shortfall<reads_cells>(test, test.at_a[2], b_dr, level, cell), missed);
+  return bits_of(tag, hn::Eq(missed, zero));
 }
 
-template <bool reads_antigens>
-std::size_t find_passing_word(const Queue& queue, const LevelColumns& columns, const Hla& donor,
-                              const LevelTest& test, std::size_t word, std::size_t end_word,
-                              std::uint64_t& passed) {
+template <bool reads_antigens, bool reads_cells>
+std::size_t collect_with(const Queue& queue, const LevelColumns& columns, const Hla& donor,
+                         const LevelTest& test, std::size_t word, std::size_t end_word,
+                         PassedSlots& passed) {
   const AntigenColumns antigens(queue.antigens, donor);
   const std::uint8_t* const levels = columns.levels.data();
   const std::uint8_t* const cells = columns.cells.data();
-  for (; word < end_word; ++word) {
+  std::size_t count = 0;
+  for (; word < end_word && count < PassedSlots::enough; ++word) {
     std::uint64_t bits = 0;
+#pragma GCC unroll 2
     for (std::size_t i = 0; i < slots_per_word; i += hn::Lanes(Bytes{})) {
-      bits |=
-          passing_slots<reads_antigens>(antigens, levels, cells, test, word * slots_per_word + i)
-          << i;
+      bits |= passing_slots<reads_antigens, reads_cells>(antigens, levels, cells, test,
+                                                         word * slots_per_word + i)
+              << i;
     }
-    if (HWY_LIKELY(bits == 0) || (bits & queue.occupied[word]) == 0) continue;
-    passed = bits & queue.occupied[word];
-    break;
+    if (HWY_LIKELY(bits == 0)) continue;
+    for (bits &= queue.occupied[word]; bits != 0; bits &= bits - 1) {
+      passed.slots[count++] = static_cast<Slot>(word * slots_per_word + std::countr_zero(bits));
+    }
   }
+  passed.count = count;
   return word;
 }
 
-std::size_t next_passing_word(const Queue& queue, const LevelColumns& columns, const Hla& donor,
-                              const LevelTest& test, std::size_t word, std::size_t end_word,
-                              std::uint64_t& passed) {
-  const auto find = test.reads_antigens ? find_passing_word<true> : find_passing_word<false>;
-  return find(queue, columns, donor, test, word, end_word, passed);
+std::size_t collect_passing(const Queue& queue, const LevelColumns& columns, const Hla& donor,
+                            const LevelTest& test, std::size_t word, std::size_t end_word,
+                            PassedSlots& passed) {
+  constexpr std::array variants{collect_with<false, false>, collect_with<false, true>,
+                                collect_with<true, false>, collect_with<true, true>};
+  return variants[(test.reads_antigens ? 2 : 0) + (test.reads_cells ? 1 : 0)](
+      queue, columns, donor, test, word, end_word, passed);
 }
 
 // Here because only the vector targets may count bits in one instruction.
@@ -193,8 +225,8 @@ std::size_t next_contender(expr::Operand precedence, expr::Operand points, Score
 }  // namespace
 
 ScanKernels kernels() {
-  return {classify,          classify_listed, find_zero_mismatches,
-          next_passing_word, count_occupied,  next_contender};
+  return {classify,        classify_listed, find_zero_mismatches,
+          collect_passing, count_occupied,  next_contender};
 }
 
 }  // namespace ktm::HWY_NAMESPACE

@@ -33,22 +33,44 @@ struct Score {
   double points = 0;
 };
 
-// What a candidate's level must reach for the candidate to be worth scoring: a floor for the
-// mismatch class plus a surcharge for the candidate's cell. See Pruner.
+inline constexpr auto is_better = [](Score a, Score b) {
+  return a.precedence != b.precedence ? a.precedence < b.precedence : a.points > b.points;
+};
+
+// Whether a candidate is worth scoring, in tables that vector code can look up. The candidate's
+// cell must be open to the mismatch class, and the level must reach the class's floor plus the
+// cell's surcharge. See Pruner.
 struct LevelTest {
   static constexpr std::size_t entries = 16;  // what one shuffle of bytes can look up
   using Table = std::array<std::uint8_t, entries>;
 
-  alignas(entries) std::array<Table, 3> by_class{};  // by a, then 3b + dr
-  alignas(entries) Table at_best_a{};                // by 3b + dr
-  alignas(entries) Table by_cell{};
-  bool reads_antigens = true;  // if not, at_best_a[0] serves everybody
+  // Nine classes at B and DR share eight bits.
+  alignas(entries) static constexpr Table class_bits{1, 1, 2, 4, 8, 16, 32, 64, 128};
+
+  struct alignas(entries) AtA {
+    Table floors{};        // by 3b + dr
+    Table open_classes{};  // by cell, as class_bits
+  };
+  std::array<AtA, 3> at_a{};  // by the mismatches at A
+  AtA at_best_a{};
+  alignas(entries) Table surcharges{};  // by cell
+
+  // Without antigens, everybody is in class 0. With one cell, the floors say all.
+  bool reads_antigens = true;
+  bool reads_cells = true;
 };
 
 // A byte for each slot, padded to whole words of slots.
 struct LevelColumns {
   Column<std::uint8_t> levels;
   Column<std::uint8_t> cells;
+};
+
+struct PassedSlots {
+  static constexpr std::size_t enough = 16;  // to be worth scoring, and so raising the bar
+
+  std::array<Slot, enough + slots_per_word> slots{};
+  std::size_t count = 0;
 };
 
 // The loops over a queue's columns, for one set of vector instructions.
@@ -64,11 +86,11 @@ struct ScanKernels {
   // Appends the occupied slots that have no mismatch.
   void (*find_zero_mismatches)(const Queue& queue, const Hla& donor, std::vector<Slot>& slots);
 
-  // The first word of slots from `word` on in which an occupied slot passes, or else `end_word`.
-  // Sets `passed` to those slots' bits.
-  std::size_t (*next_passing_word)(const Queue& queue, const LevelColumns& columns,
-                                   const Hla& donor, const LevelTest& test, std::size_t word,
-                                   std::size_t end_word, std::uint64_t& passed);
+  // Tests the occupied slots, a word at a time from `word`, until enough have passed or `end_word`
+  // is reached. Returns the word to go on from.
+  std::size_t (*collect_passing)(const Queue& queue, const LevelColumns& columns, const Hla& donor,
+                                 const LevelTest& test, std::size_t word, std::size_t end_word,
+                                 PassedSlots& passed);
 
   // For each word of slots, how many slots before it are occupied.
   void (*count_occupied)(const Queue& queue, std::vector<std::uint32_t>& before);

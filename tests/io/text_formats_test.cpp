@@ -53,6 +53,10 @@ TEST_CASE("a table reads the same however it was saved") {
   }
 }
 
+TEST_CASE("a typographic minus is a minus") {
+  CHECK(cells_of("blood_type,p\nO,\u22120.5\n") == cells_of("blood_type,p\nO,-0.5\n"));
+}
+
 TEST_CASE("a table that leaves doubt is refused, by line") {
   CHECK_REFUSED(cells_of("blood_type,p\nO,0.25\nA,0,75\n"), "t.csv:3: this row has 3 cells");
   CHECK_REFUSED(cells_of("blood_type;p\nO;1,500\n"), "t.csv:2: column 'p' is '1,500'");
@@ -61,6 +65,7 @@ TEST_CASE("a table that leaves doubt is refused, by line") {
   CHECK_REFUSED(cells_of("blood_type,p\n\"O,1\nA,1\n"), "t.csv:2: a quote opens");
   CHECK_REFUSED(cells_of("blood_type,p,P\nO,1,1\n"), "two columns 'p'");
   CHECK_REFUSED(cells_of("blood_type,share\nO,1\n"), "lacks the column 'p'");
+  CHECK_REFUSED(cells_of("p,blood_type\n#N/A,O\n"), "t.csv:2: column 'p' is '#N/A'");
   CHECK_REFUSED(cells_of("O,1\n"), "no header");
 }
 
@@ -69,6 +74,7 @@ TEST_CASE("YAML merges, and keeps scalars as they were typed") {
   CHECK(root.find("other")->find("x")->text == "010");
   CHECK(root.find("other")->find("y")->text == "1e5");
   CHECK(root.find("other")->children.size() == 2);
+  CHECK(parse_yaml("a:\n\u00A0 b:\u00A01\n", "f").find("a")->find("b")->text == "1");
 }
 
 TEST_CASE("YAML that would be misread is refused") {
@@ -76,7 +82,7 @@ TEST_CASE("YAML that would be misread is refused") {
                 "f:3:1: duplicate key 'a', first given on line 1");
   CHECK_REFUSED(parse_yaml("a: 1\n---\na: 2\n", "f"), "second YAML document");
   CHECK_REFUSED(parse_yaml("a:\n\tb: 1\n", "f"), "f:2:1: this line is indented with a tab");
-  CHECK_REFUSED(parse_yaml("a:\n\xC2\xA0 b: 1\n", "f"), "no-break space");
+  CHECK_REFUSED(parse_yaml("```yaml\na: 1\n```\n", "f"), "Markdown fence");
   CHECK_REFUSED(parse_yaml("when: ! candidate.sensitized\n", "f"), "write 'not'");
   CHECK_REFUSED(parse_yaml("a: &x [*x]\n", "f"), "inside its own anchor");
   CHECK_REFUSED(parse_yaml("a: [1, 2\nb: 3\n", "f"), "close the { or [");

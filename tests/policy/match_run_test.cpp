@@ -92,8 +92,8 @@ class Trial {
     run.start(request);
     for (std::size_t rank = 0; rank < std::min(depth, expected.size()); ++rank) {
       const Match match = run.at(rank).value();
-      REQUIRE(match.candidate->id == expected[rank].candidate.id);
-      REQUIRE(match.handle == static_cast<Handle>(match.candidate->id));
+      REQUIRE(match.candidate().id == expected[rank].candidate.id);
+      REQUIRE(match.handle() == static_cast<Handle>(match.candidate().id));
       REQUIRE(match.score.points == expected[rank].points);
       REQUIRE(static_cast<std::size_t>(match.score.precedence) % compiled_.tier_count() ==
               expected[rank].tier);
@@ -146,31 +146,40 @@ TEST_CASE("random policies rank as the oracle does, on every path") {
   test::Dice dice(21);
   int ranked = 0;
   int refused = 0;
-  for (std::uint64_t round = 0; round < 300; ++round) {
-    const Policy policy = test::random_policy(dice, round % 4 == 0);
+  for (std::uint64_t round = 0; round < 240; ++round) {
+    const Policy policy = test::random_policy(dice, round % 2 == 0);
     INFO("round ", round, "\n", describe(policy));
     Trial trial(models[dice.below(2)], policy, round);
     if (dice.one_in(2)) trial.narrow_antigens();
     trial.churn(dice.one_in(8) ? dice.below(6) : 500, 30, dice.one_in(4) ? 0 : 70);
-    for (int donor = 0; donor < 4; ++donor) {
+    // Enough donors, now and then, for forecasts and shortlists to come into play.
+    const bool is_long = round % 8 == 1;
+    for (int donor = 0; donor < (is_long ? 60 : 3); ++donor) {
       ++(trial.compare(dice.one_in(4) ? 1000 : 6) ? ranked : refused);
+      if (is_long && !dice.one_in(10)) continue;
       trial.churn(dice.below(9), dice.one_in(4) ? 150 : 2, dice.one_in(2) ? 0 : 0.3);
     }
   }
-  CHECK(ranked > 900);
+  CHECK(ranked > 1200);
   CHECK(refused > 30);
 }
 
-TEST_CASE("the bundled policies rank a long list as the oracle does") {
+TEST_CASE("the bundled and the benchmarked policies rank a long list as the oracle does") {
   const Scenario scenario = test::scenario_with(
       {"policies=[fcft, unos-1995, {policy: prognostic-index, parameters: {alpha: 1}}]"});
-  for (const Policy& policy : scenario.policies) {
+  std::vector<Policy> policies = scenario.policies;
+  for (const auto& file :
+       std::filesystem::directory_iterator(KTM_DATA_DIR "/tests/bench/policies")) {
+    policies.push_back(
+        test::scenario_with({"policies=[" + file.path().string() + "]"}).policies.front());
+  }
+  for (const Policy& policy : policies) {
     INFO(policy.name);
     Trial trial(scenario.model, policy, 5);
-    trial.churn(6000, 500, 60);
-    for (int donor = 0; donor < 8; ++donor) {
+    trial.churn(2500, 300, 60);
+    for (int donor = 0; donor < 16; ++donor) {
       CHECK(trial.compare(40));
-      trial.churn(50, 50, 0.2);
+      if (donor % 5 == 0) trial.churn(50, 50, 0.2);
     }
   }
 }
@@ -190,7 +199,7 @@ TEST_CASE("unos-1995 gives the points worked out from the rules") {
       {{4, 0 + 0.25 + 7}, {2, 1 + 0.75 + 2 + 4}, {3, 1 + 0.5 + 5}, {1, 3 + 1}}};
   for (std::size_t rank = 0; rank < expected.size(); ++rank) {
     const Match match = run.at(rank).value();
-    CHECK(match.candidate->id == expected[rank].first);
+    CHECK(match.candidate().id == expected[rank].first);
     CHECK(match.score.points == expected[rank].second);
   }
 }

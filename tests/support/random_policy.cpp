@@ -89,6 +89,16 @@ Policy random_policy(Dice& dice, bool risky) {
   if (tiers > 0 && !dice.one_in(3)) policy.tiers.push_back({"rest"});
   for (std::size_t i = dice.below(5); i > 0; --i)
     policy.points.push_back({fmt::format("term_{}", i), {expression(3), "points"}});
+  if (dice.one_in(4)) {
+    // A single product is bounded in its own way.
+    std::string product = dice.pick({"2", "exp(-prognostic_index)", "(2 - mismatches.dr)", "-1"});
+    for (std::size_t i = 1 + dice.below(3); i > 0; --i) {
+      const std::string factor = expression(1);
+      const std::string opening = dice.pick({" * (", " * abs(", " * exp(-0.1 * ", " / (1 + 2 ^ -"});
+      product += opening + "min(" + factor + ", 99))";
+    }
+    policy.points = {{"product", {product, "points"}}};
+  }
   return policy;
 }
 
