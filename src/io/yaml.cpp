@@ -189,7 +189,7 @@ std::string tidied(const std::string& text, const std::string& file) {
   int number = 1;
   for (std::string line; std::getline(lines, line); ++number) {
     for (std::size_t at = 0; (at = line.find(no_break_space, at)) != std::string::npos;)
-      line.replace(at, no_break_space.size(), " ");
+      line.replace(at, no_break_space.size(), 1, ' ');
     const std::string_view content = trimmed(line);
     const std::size_t indent = line.find_first_not_of(' ');
     if (content.starts_with("```"))
