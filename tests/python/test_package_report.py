@@ -185,3 +185,10 @@ def test_only_an_earlier_report_is_overwritten_unasked(single, capsys):
     assert Path(source).read_bytes() == single.read_bytes()
     assert main([source, "--force"]) == 0
     assert "<h1>" in Path("study.html").read_text(encoding="utf-8")
+
+
+def test_no_inequity_is_drawn_for_a_dimension_with_one_group():
+    # In this model everybody has one sex and race, and is listed at one age.
+    results = ktm.run("stanford-2014", warmup=None, years=25, replicates=2)
+    assert "age=60-69" not in results.empty_groups()
+    assert figures._divided_by(results) == ["blood_type"]

@@ -71,10 +71,13 @@ def _batches(results: Results) -> list[Results]:
 
 
 def _divided_by(results: Results) -> list[str]:
-    """The dimensions in which two or more groups have people."""
-    labels = results.datasets["summary"]["group"].to_numpy()
-    empty = results.empty_groups()
-    dimensions = [split_group(label)[0] for label in labels if label not in empty]
+    """The dimensions in which two or more groups have candidates.
+
+    Where only one has, the gap is 0 and would pass for equity. People who only age into a group
+    do not count.
+    """
+    listed = results.samples("new_candidates").max(["point", "policy", "replicate"]).to_series()
+    dimensions = [split_group(label)[0] for label in listed.index[listed > 0]]
     leading = ["race", "sex", "age"]
     return [name for name in dict.fromkeys(leading + dimensions) if dimensions.count(name) > 1]
 
