@@ -1,9 +1,10 @@
 """The study of Zenios (1996), against his table 7.2 and section 7.2."""
 
 import math
+import subprocess
 
 import pytest
-from program import summary
+from program import ROOT, summary
 
 
 @pytest.fixture(scope="module")
@@ -35,3 +36,10 @@ def test_pairing_at_least_halves_the_standard_error(thesis, overall):
     assert (
         summary(thesis, "--vs", "fcft")["se"]["pi-0.0", "graft_years", "all", "all"] <= unpaired / 2
     )
+
+
+@pytest.mark.ci
+def test_the_manual_has_the_table_that_validate_prints():
+    table = subprocess.check_output([ROOT / "scripts/validate"], encoding="utf-8")
+    assert table.count("\n") > 30
+    assert table in (ROOT / "docs/validation.md").read_text(encoding="utf-8")
