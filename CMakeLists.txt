@@ -23,6 +23,7 @@ find_package(HDF5 REQUIRED COMPONENTS C CXX HL)
 find_package(hwy REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(yaml-cpp REQUIRED)
+find_package(ZLIB REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # Settings for our own code, which do not pass to those who link it.
@@ -70,7 +71,7 @@ target_compile_definitions(ktm INTERFACE
 target_compile_definitions(ktm PRIVATE KTM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ktm PRIVATE
   $<BUILD_INTERFACE:Boost::headers> fmt::fmt hdf5::hdf5_cpp hdf5::hdf5_hl hdf5::hdf5 hwy::hwy hwy::hwy_contrib
-  Threads::Threads yaml-cpp)
+  Threads::Threads yaml-cpp ZLIB::ZLIB)
 
 add_executable(ktm_cli ${cli_sources})
 ktm_configure(ktm_cli)

@@ -7,5 +7,6 @@ find_dependency(Threads)
 find_dependency(fmt)
 find_dependency(hwy)
 find_dependency(yaml-cpp)
+find_dependency(ZLIB)
 
 include(${CMAKE_CURRENT_LIST_DIR}/ktm-targets.cmake)

@@ -12,9 +12,17 @@ namespace ktm::cli {
 
 // One argument of a command. Only main.cpp sees the parser that these are handed to.
 struct Option {
-  enum class Kind : std::uint8_t { flag, value, repeated, required_value, required_values };
+  enum class Kind : std::uint8_t {
+    flag,
+    value,
+    repeated,
+    required_value,
+    required_values,
+    passed_on
+  };
 
-  std::string names;  // "SCENARIO" for a positional one, or "-o,--output"
+  std::string
+      names;  // "SCENARIO" for a positional one, "-o,--output", or "--" for what is passed on
   Kind kind = Kind::flag;
   std::string placeholder;
   std::string help;
@@ -52,5 +60,7 @@ Command analyze_command();
 Command list_command();
 Command show_command();
 Command extract_command();
+Command merge_command();
+Command submit_command();
 
 }  // namespace ktm::cli

@@ -6,6 +6,7 @@
 
 #include "cli/sweep_comparison.hpp"
 #include "cli/text_table.hpp"
+#include "core/text.hpp"
 
 namespace ktm::cli {
 namespace {
@@ -65,6 +66,20 @@ TextTable by_policy(const Results& results, const std::vector<Column>& columns, 
   return table;
 }
 
+std::string format_stopping(const ResultFile& file) {
+  if (!file.attributes.contains("stop_met")) return "";
+  const auto width = parse_number(file.attributes.at("stop_width"));
+  const std::string interval = width ? fmt::format("its {}interval is {:.4g} wide",
+                                                   file.sweep.keys.empty() ? "" : "widest ", *width)
+                                     : "it has no interval";
+  if (file.attributes.at("stop_met") == "true")
+    return fmt::format("The stopping rule was met: {}.\n", interval);
+  return fmt::format(
+      "The stopping rule was NOT met within the cap: {}. Go on with --resume and more "
+      "--replicates.\n",
+      interval);
+}
+
 }  // namespace
 
 std::string format_heading(const ResultFile& file) {
@@ -75,10 +90,12 @@ std::string format_heading(const ResultFile& file) {
           ? ""
           : counted(static_cast<double>(results.points.size()), "point") + " of ";
   return fmt::format(
-      "{}: {}{}, {}{}, seed {}. {}\n", file.attributes.at("scenario"), years_differ ? "up to " : "",
+      "{}: {}{}, {}{}, seed {}. {}\n{}", file.attributes.at("scenario"),
+      years_differ ? "up to " : "",
       counted(static_cast<double>(results.layout.months) / months_per_year, "year"), points,
       counted(static_cast<double>(results.replicates), "replicate"), file.attributes.at("seed"),
-      results.replicates > 1 ? "Means ± 95% intervals." : "One replicate gives no intervals.");
+      results.replicates > 1 ? "Means ± 95% intervals." : "One replicate gives no intervals.",
+      format_stopping(file));
 }
 
 std::string EstimateFormatter::operator()(const Estimate& estimate, bool is_difference) {

@@ -2,6 +2,7 @@
 
 #include "cli/command.hpp"
 #include "cli/console.hpp"
+#include "io/sources.hpp"
 #include "io/staged_file.hpp"
 #include "ktm/io/result_file.hpp"
 
@@ -15,9 +16,7 @@ void extract(const Arguments& arguments) {
   if (folder.empty() || (io::is_taken(folder) && !std::filesystem::is_empty(folder, ignored))) {
     throw UserError({folder.string()}, "the inputs need a new or empty folder; name one");
   }
-  for (const auto& files : {inputs.policies, inputs.tables}) {
-    for (const InputFile& file : files) io::write_new_file(folder / file.name, file.text);
-  }
+  io::write_named_files(folder, inputs);
   if (!inputs.model_notes.empty())
     io::write_new_file(folder / "tables" / "README.md", inputs.model_notes);
   io::write_new_file(folder / "scenario.yaml", inputs.scenario);

@@ -28,7 +28,7 @@ void defer_interrupts() {
 }
 
 void throw_if_interrupted() {
-  if (caught_signal() != 0) throw Interrupted("interrupted; no result was written");
+  if (caught_signal() != 0) throw Interrupted("interrupted before the result was written");
 }
 
 void die_of_the_signal() { static_cast<void>(std::raise(caught_signal())); }

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <cstdio>
+#include <cstdlib>
 #include <new>
 
 #include "cli/command.hpp"
@@ -20,6 +21,10 @@ std::string examples_text(const std::vector<std::string>& examples) {
 }
 
 void declare(CLI::App& parser, const Option& option) {
+  if (option.kind == Option::Kind::passed_on) {
+    parser.footer(option.help + ".\n\n" + parser.get_footer());
+    return;
+  }
   if (option.kind == Option::Kind::flag) {
     parser.add_flag(option.names, option.help)->disable_flag_override();
     return;
@@ -33,11 +38,24 @@ void declare(CLI::App& parser, const Option& option) {
   if (option.kind != Option::Kind::required_value) added->take_all();
 }
 
-Arguments arguments_of(const CLI::App& parser, const Command& command) {
+// Takes "--" and what follows off the command line, since the parser would read "[a]" as a list.
+std::vector<std::string> take_passed_on(const Command& command, int& argc, char** argv) {
+  char** const end = argv + argc;
+  char** const mark = std::find(argv, end, std::string_view("--"));
+  if (mark == end ||
+      std::ranges::count(command.options, Option::Kind::passed_on, &Option::kind) == 0)
+    return {};
+  argc = static_cast<int>(mark - argv);
+  return {mark + 1, end};
+}
+
+Arguments arguments_of(const CLI::App& parser, const Command& command,
+                       const std::vector<std::string>& passed_on) {
   std::map<std::string, std::vector<std::string>> given;
   for (const Option& option : command.options) {
     const std::string name = option.names.substr(option.names.rfind(',') + 1);
-    given[name] = parser.get_option(name)->results();
+    given[name] =
+        option.kind == Option::Kind::passed_on ? passed_on : parser.get_option(name)->results();
   }
   return Arguments(std::move(given));
 }
@@ -45,7 +63,7 @@ Arguments arguments_of(const CLI::App& parser, const Command& command) {
 void dispatch(int argc, char** argv) {
   const std::vector<Command> commands{run_command(),     check_command(), summary_command(),
                                       analyze_command(), list_command(),  show_command(),
-                                      extract_command()};
+                                      extract_command(), merge_command(), submit_command()};
   CLI::App app(
       "ktm simulates kidney allocation policies: who gains, who loses, and how sure we are.",
       "ktm");
@@ -69,6 +87,9 @@ void dispatch(int argc, char** argv) {
   if (!first.starts_with('-') && std::ranges::find(names, first) == names.end()) {
     throw UserError(fmt::format("unknown command {}; {}", in_quotes(first), suggest(first, names)));
   }
+  const auto chosen = std::ranges::find(commands, first, &Command::name);
+  std::vector<std::string> passed_on;
+  if (chosen != commands.end()) passed_on = take_passed_on(*chosen, argc, argv);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
@@ -81,7 +102,7 @@ void dispatch(int argc, char** argv) {
   }
   for (const Command& command : commands) {
     if (app.got_subcommand(command.name))
-      command.run(arguments_of(*app.get_subcommand(command.name), command));
+      command.run(arguments_of(*app.get_subcommand(command.name), command, passed_on));
   }
 }
 
@@ -102,7 +123,9 @@ int run_program(int argc, char** argv) {
   } catch (const std::exception& error) {
     log(error.what());
   }
-  return exit_failure;
+  // After a failed write, HDF5's own clean-up at exit would crash.
+  static_cast<void>(std::fflush(stdout));
+  std::_Exit(exit_failure);
 }
 
 }  // namespace

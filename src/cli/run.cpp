@@ -1,101 +1,114 @@
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <chrono>
 
 #include "cli/comparison.hpp"
 #include "cli/console.hpp"
+#include "cli/durable_run.hpp"
 #include "cli/interrupts.hpp"
+#include "cli/output.hpp"
 #include "cli/scenario_options.hpp"
-#include "io/staged_file.hpp"
-#include "ktm/io/result_file.hpp"
+#include "io/numbers.hpp"
+#include "io/shards.hpp"
 
 namespace ktm::cli {
 namespace {
 
 namespace fs = std::filesystem;
 
-void check_output(const fs::path& output, bool force, const std::vector<fs::path>& inputs) {
-  const Location where{output.string()};
-  std::error_code ignored;
-  if (!output.has_filename() ||
-      (fs::exists(output, ignored) && !fs::is_regular_file(output, ignored))) {
-    throw UserError(where, "-o must name an ordinary file, such as study.h5");
+std::optional<Shard> shard_from(const Arguments& arguments, const Scenario& scenario) {
+  const auto text = arguments.find("--shard");
+  if (!text) return std::nullopt;
+  const std::size_t slash = text->find('/');
+  if (slash == std::string::npos) {
+    throw UserError(fmt::format("--shard is {}; write I/N, from 0/10 to 9/10 for ten shards",
+                                in_quotes(*text)));
   }
-  if (!io::is_taken(output)) return;
-  if (std::ranges::any_of(
-          inputs, [&](const fs::path& input) { return fs::equivalent(input, output, ignored); })) {
-    throw UserError(where, "this file is an input of the study; give -o another name");
-  }
-  if (!force)
-    throw UserError(
-        where, "this file exists already; give -o another name, or add --force to overwrite it");
+  const std::size_t count =
+      io::read_count(text->substr(slash + 1), 1, io::most_shards, {}, "N in --shard I/N");
+  require_shardable(scenario);
+  return Shard{io::read_count(text->substr(0, slash), 0, count - 1, {},
+                              "I in --shard I/N, which counts from 0,"),
+               count};
 }
 
-// Publishes as NAME-1.h5, or else the first number that is free.
-fs::path publish_numbered(io::StagedFile& staged, const fs::path& pattern) {
-  for (int number = 1;; ++number) {
-    fs::path name = pattern;
-    name.replace_filename(
-        fmt::format("{}-{}{}", pattern.stem().string(), number, pattern.extension().string()));
-    if (!io::is_taken(name) && staged.publish(name, false)) return name;
-  }
+Earlier earlier_from(const Arguments& arguments) {
+  if (!arguments.has("--resume"))
+    return arguments.has("--force") ? Earlier::overwrite : Earlier::refuse;
+  if (arguments.has("--force"))
+    throw UserError("--resume keeps earlier work and --force discards it; give only one");
+  if (!arguments.has("--output"))
+    throw UserError("--resume needs to know which run to finish; name its result file with -o");
+  return Earlier::resume;
 }
 
-void simulate(const Study& study, const FrozenInputs& inputs, const fs::path& path,
-              const Arguments& arguments) {
-  RunOptions options = run_options_from(arguments);
-  ProgressBar bar(!arguments.has("--quiet"));
+std::unique_ptr<io::WorkFolder> claim_output(const Arguments& arguments, const std::string& name,
+                                             const std::optional<Shard>& shard,
+                                             const std::vector<fs::path>& inputs) {
+  if (const auto output = arguments.find("--output")) {
+    check_output(*output, inputs);
+    return io::WorkFolder::claim(*output);
+  }
+  const std::string ending =
+      shard ? fmt::format("-{}of{}{}", shard->index, shard->count, io::shard_extension) : ".h5";
+  return claim_numbered(fs::path("results") / (name + ending));
+}
+
+void simulate(DurableRun& work, const Study& study, RunOptions options, bool quiet) {
+  ProgressBar bar(!quiet);
   options.progress = [&bar](double done) {
     throw_if_interrupted();
     bar.show(done);
   };
-  ResultWriter writer(path, study.scenario(), study.layout(), inputs);
-  study.run(options, [&writer](const Replicate& replicate) { writer.add(replicate); });
-  writer.finish();
+  work.finish(study, options);
 }
 
 void run(const Arguments& arguments) {
   const auto start = std::chrono::steady_clock::now();
+  const bool quiet = arguments.has("--quiet");
+  const Earlier earlier = earlier_from(arguments);
+  const RunOptions options = run_options_from(arguments);
   LoadedScenario loaded = load_from(arguments);
   const Study study(std::move(loaded.scenario));
-  const bool named = arguments.has("--output");
-  fs::path output = named ? fs::path(arguments["--output"])
-                          : fs::path("results") / (study.scenario().name + ".h5");
-  if (named) check_output(output, arguments.has("--force"), loaded.files);
+  const io::Manifest manifest{
+      io::make_header(study.scenario(), study.layout(), study.labels(), loaded.inputs),
+      shard_from(arguments, study.scenario())};
 
   defer_interrupts();
-  io::StagedFile staged(output);
-  simulate(study, loaded.inputs, staged.path(), arguments);
-  if (!named) {
-    output = publish_numbered(staged, output);
-  } else if (!staged.publish(output, arguments.has("--force"))) {
-    throw UserError(
-        {output.string()},
-        fmt::format("another program made this file during the run, so the result is in {}",
-                    in_quotes(publish_numbered(staged, output).string())));
-  }
+  const auto folder = claim_output(arguments, study.scenario().name, manifest.shard, loaded.files);
+  DurableRun work(*folder, manifest, earlier);
+  const std::size_t kept = work.units_kept();
+  simulate(work, study, options, quiet);
 
-  print(format_comparison(open_results(output), output_width()));
-  if (arguments.has("--quiet")) return;
+  if (!manifest.shard) print(format_comparison(open_results(folder->output()), output_width()));
+  if (const auto note = work.note_on_surplus()) log(*note);
+  if (quiet) return;
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  log(fmt::format("\nWrote {} in {:.1f} s. 'ktm summary' gives every metric, and by every group.",
-                  output.string(), elapsed.count()));
+  log(fmt::format("\nWrote {} in {:.1f} s{}. {}", folder->output().string(), elapsed.count(),
+                  kept == 0 ? "" : fmt::format(", reusing {} of its replicates", kept),
+                  manifest.shard ? "'ktm merge' joins the shards."
+                                 : "'ktm summary' gives every metric, and by every group."));
 }
 
 }  // namespace
 
 Command run_command() {
-  return {"run",
-          "Simulate a scenario, compare its policies and write the result file",
-          with_scenario_options(with_run_options(
-              {{"-o,--output", Option::Kind::value, "FILE",
-                "The result file (default: the first free results/NAME-N.h5)"},
-               {"--force", Option::Kind::flag, "", "Overwrite the file named by -o"}})),
-          {"ktm run thesis-1996 -o thesis.h5",
-           "ktm run my-study.yaml --replicates 200 --set offers.accept=0.56",
-           "ktm run thesis-1996 --set 'policies=[fcft, my-policy.yaml]' --set record=events"},
-          run};
+  using Kind = Option::Kind;
+  return {
+      "run",
+      "Simulate a scenario, compare its policies and write the result file",
+      with_scenario_options(with_run_options(
+          {{"-o,--output", Kind::value, "FILE",
+            "The result file (default: the first free results/NAME-N.h5)"},
+           {"--shard", Kind::value, "I/N", "Run only share I of N, from 0, for 'ktm merge'"},
+           {"--resume", Kind::flag, "", "Finish or extend the run named by -o, if there is one"},
+           {"--force", Kind::flag, "", "Overwrite the file named by -o"}})),
+      {"ktm run thesis-1996 -o thesis.h5",
+       "ktm run my-study.yaml --replicates 200 --set offers.accept=0.56",
+       "ktm run thesis-1996 --set 'policies=[fcft, my-policy.yaml]' --set record=events",
+       "ktm run thesis-1996 -o thesis.h5 --resume --replicates 400",
+       "ktm run thesis-sensitivity --shard 0/8 -o parts/0.shard"},
+      run};
 }
 
 }  // namespace ktm::cli

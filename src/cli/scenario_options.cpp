@@ -36,6 +36,13 @@ LoadedScenario load_from(const Arguments& arguments, const std::vector<Override>
   return load_scenario(arguments["SCENARIO"], overrides);
 }
 
+void require_shardable(const Scenario& scenario) {
+  if (!scenario.stop) return;
+  throw UserError(scenario.stop->where,
+                  "a stopping rule has to see every replicate, and a shard sees only its own; add "
+                  "--set stop=none, and give --replicates");
+}
+
 std::vector<Option> with_run_options(const std::vector<Option>& own) {
   return joined(
       {{"--threads", Kind::value, "T", "Replicates to run at once (default: one for each core)"},

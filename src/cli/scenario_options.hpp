@@ -9,6 +9,9 @@ namespace ktm::cli {
 std::vector<Option> with_scenario_options(const std::vector<Option>& own);
 LoadedScenario load_from(const Arguments& arguments, const std::vector<Override>& last = {});
 
+// Throws UserError for a scenario that cannot be cut into shards.
+void require_shardable(const Scenario& scenario);
+
 // --threads, --simd and --quiet, followed by a command's own options.
 std::vector<Option> with_run_options(const std::vector<Option>& own);
 RunOptions run_options_from(const Arguments& arguments);

@@ -12,10 +12,7 @@ EventWriter::Table::Table(const H5::Group& parent, const StoredTable& table,
   const auto add = [this](const StoredColumn& column) {
     const H5::PredType& type = column.real ? H5::PredType::IEEE_F64LE : H5::PredType::STD_I32LE;
     datasets_.push_back(group_.add_variable(column.quantity, type, {"row"}));
-    // An attribute holds 64 KB, of which each text takes 16 bytes. /summary has the labels too.
-    constexpr std::size_t most_labels = 4000;
-    if (!column.labels.empty() && column.labels.size() <= most_labels)
-      write_attribute(datasets_.back(), "labels", column.labels);
+    if (!column.labels.empty()) write_attribute(datasets_.back(), "labels", column.labels);
   };
   add({{"point", "", "point of the sweep"}, false, header.sweep.labels});
   add({{"policy", "", "policy"}, false, header.policies});

@@ -2,6 +2,7 @@
 
 #include <H5DSpublic.h>
 
+#include <cerrno>
 #include <cstdint>
 #include <numeric>
 
@@ -54,16 +55,23 @@ void write_description(const H5::DataSet& dataset, const Quantity& quantity) {
 }  // namespace
 
 H5::H5File open_hdf5(const std::filesystem::path& path, unsigned flags) {
-  // After a failed write, the library's clean-up at exit can crash.
-  H5dont_atexit();
   H5::Exception::dontPrint();
   const H5::FileAccPropList access;
   // Locks fail on some cluster file systems, and no result is changed once it has its name.
   check(H5Pset_file_locking(access.getId(), false, true), "H5Pset_file_locking");
-  // Room for the one chunk of each column that is being filled.
-  constexpr std::size_t cache_slots = 11;
-  access.setCache(0, cache_slots, chunk_rows * sizeof(double), 1);
+  // No buffers: they would be written by destructors, which cannot report a full disk.
+  access.setCache(0, 0, 0, 1);
+  access.setSieveBufSize(0);
   return {path.string(), flags, H5::FileCreatPropList::DEFAULT, access};
+}
+
+NewHdf5File::NewHdf5File(const std::filesystem::path& path)
+    : H5::H5File(open_hdf5(path, H5F_ACC_TRUNC)) {}
+
+NewHdf5File::~NewHdf5File() {
+  const int cause = errno;
+  if (H5Fflush(H5File::getId(), H5F_SCOPE_GLOBAL) < 0) H5Iinc_ref(H5File::getId());
+  errno = cause;
 }
 
 std::string describe(const H5::Exception& error) {
@@ -149,6 +157,9 @@ H5::DataSet NetcdfGroup::create(const std::string& name, const H5::DataType& typ
     return group_.createDataSet(name, type, space_of(shape), properties);
   }
   const hsize_t unlimited = H5S_UNLIMITED;
+  // This also lifts the limit of 64 KB on an attribute, which a large sweep's labels would pass.
+  check(H5Pset_attr_creation_order(properties.getId(), H5P_CRT_ORDER_TRACKED),
+        "H5Pset_attr_creation_order");
   properties.setChunk(1, &chunk_rows);
   properties.setShuffle();
   properties.setDeflate(compression_level);

@@ -17,6 +17,19 @@ inline constexpr hsize_t chunk_rows = 16384;
 
 H5::H5File open_hdf5(const std::filesystem::path& path, unsigned flags);
 
+// A file being written. When a write fails, HDF5 cannot close the file either, and crashes when it
+// is next asked to. So a file that cannot be flushed is left open, and the program should
+// then end with _Exit, since HDF5 tries again at exit.
+class NewHdf5File : public H5::H5File {
+ public:
+  explicit NewHdf5File(const std::filesystem::path& path);
+  NewHdf5File(const NewHdf5File&) = delete;
+  NewHdf5File(NewHdf5File&&) = delete;
+  NewHdf5File& operator=(const NewHdf5File&) = delete;
+  NewHdf5File& operator=(NewHdf5File&&) = delete;
+  ~NewHdf5File() override;
+};
+
 // HDF5's own account of its last failure: the innermost cause.
 std::string describe(const H5::Exception& error);
 

@@ -40,6 +40,13 @@ Columns values_of(const std::vector<Record>& records,
 
 }  // namespace
 
+std::size_t ResultHeader::units_in_a_batch() const {
+  constexpr std::size_t batch_values = 1U << 18U;
+  const std::size_t run_values =
+      layout.metrics.size() * layout.groups.size() + layout.series.size() * (layout.months + 1);
+  return 1 + batch_values / std::max<std::size_t>(policies.size() * run_values, 1);
+}
+
 ResultHeader make_header(const Scenario& scenario, const Layout& layout, const Labels& labels,
                          const FrozenInputs& inputs) {
   ResultHeader header{std::string(version()),

@@ -36,6 +36,9 @@ struct ResultHeader {
 
   std::size_t units() const { return sweep.labels.size() * replicates; }
   Unit unit_at(std::size_t number) const { return {number / replicates, number % replicates}; }
+
+  // Each read or write of HDF5 has a fixed cost, so it takes the summaries of this many units.
+  std::size_t units_in_a_batch() const;
 };
 
 ResultHeader make_header(const Scenario& scenario, const Layout& layout, const Labels& labels,

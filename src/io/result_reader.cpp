@@ -1,33 +1,21 @@
+#include "io/result_reader.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>
 
 #include "core/text.hpp"
-#include "io/netcdf.hpp"
 #include "io/sources.hpp"
+#include "io/unit_file.hpp"
 #include "ktm/io/result_file.hpp"
 
 namespace ktm {
 namespace {
 
 namespace fs = std::filesystem;
-
-UserError damaged(const fs::path& path, const std::string& cause) {
-  return {{path.string()},
-          fmt::format(
-              "this result file is truncated or damaged ({}); copy it again, or rerun the study",
-              cause)};
-}
-
-template <typename Action>
-auto while_reading(const fs::path& path, Action action) {
-  try {
-    return action();
-  } catch (const H5::Exception& error) {
-    throw damaged(path, io::describe(error));
-  }
-}
+using io::damaged;
+using io::while_reading;
 
 void require_hdf5(const fs::path& path) {
   constexpr std::string_view signature = "\x89HDF\r\n\x1A\n";
@@ -42,6 +30,8 @@ void require_hdf5(const fs::path& path) {
   if (start == signature) return;
   if (signature.starts_with(start))
     throw damaged(path, start.empty() ? "it is empty" : "it ends at once");
+  if (io::is_unit_file(path))
+    throw UserError(where, "this is only a shard of a study; join the shards with 'ktm merge'");
   throw UserError(
       where, "this is not a ktm result, nor any HDF5 file; give the file that 'ktm run' wrote");
 }
@@ -149,6 +139,13 @@ std::vector<InputFile> read_files(const H5::Group& inputs, const char* name, con
 }
 
 }  // namespace
+
+UserError io::damaged(const fs::path& path, const std::string& cause) {
+  return {{path.string()},
+          fmt::format(
+              "this result file is truncated or damaged ({}); copy it again, or rerun the study",
+              cause)};
+}
 
 ResultFile open_results(const fs::path& path) {
   return while_reading(path, [&] {

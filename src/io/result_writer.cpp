@@ -20,9 +20,6 @@ using io::NetcdfGroup;
 using io::StoredRun;
 using io::StoredUnit;
 
-// Replicates are written in batches of about this many values, since each write has a fixed cost.
-constexpr std::size_t batch_values = 1U << 18U;
-
 void write_sweep(const H5::Group& root, const SweepDesign& sweep) {
   NetcdfGroup group(root, "sweep");
   group.add_labelled_dimension({"point", "", "point of the sweep"}, sweep.labels);
@@ -78,7 +75,7 @@ void while_writing(const std::filesystem::path& path, Action action) {
 class OpenResult {
  public:
   OpenResult(const std::filesystem::path& path, io::ResultHeader header)
-      : header_(std::move(header)), file_(io::open_hdf5(path, H5F_ACC_TRUNC)) {
+      : header_(std::move(header)), file_(path) {
     io::write_attribute(file_, "program", "ktm");
     io::write_attribute(file_, "program_version", header_.program_version);
     io::write_attribute(file_, "libraries", header_.libraries);
@@ -100,10 +97,8 @@ class OpenResult {
     if (events_) events_->add(stored);
     for (StoredRun& run : stored.runs) run.events.clear();
     batch_.push_back(std::move(stored));
-    if (unit.replicate + 1 == header_.replicates ||
-        batch_.size() * header_.policies.size() * run_values_ >= batch_values) {
+    if (unit.replicate + 1 == header_.replicates || batch_.size() == header_.units_in_a_batch())
       write_batch();
-    }
   }
 
   void finish(const Outcome& outcome) {
@@ -141,7 +136,6 @@ class OpenResult {
           metric, H5::PredType::IEEE_F64LE,
           {"point", "policy", "replicate", metric.by_dimension ? "dimension" : "group"}));
       names.push_back(metric.name);
-      run_values_ += layout.width(metric);
     }
     io::write_attribute(group.group(), "metrics", names);
   }
@@ -157,7 +151,6 @@ class OpenResult {
       if (std::ranges::count(header_.sweep.keys, "years") > 0)
         io::mark_missing(series_.back(), io::after_the_end);
       names.push_back(series.name);
-      run_values_ += layout.months + 1;
     }
     io::write_attribute(group.group(), "series", names);
     warmup_years_.emplace(group.add_variable({"warmup_years", "years", "length of the warm-up"},
@@ -196,13 +189,12 @@ class OpenResult {
   }
 
   io::ResultHeader header_;
-  H5::H5File file_;
+  io::NewHdf5File file_;
   std::vector<H5::DataSet> metrics_;
   std::vector<H5::DataSet> series_;
   std::optional<H5::DataSet> warmup_years_;
   std::optional<io::EventWriter> events_;
   std::vector<StoredUnit> batch_;
-  std::size_t run_values_ = 0;
   std::size_t added_ = 0;
 };
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "io/staged_file.hpp"
 #include "io/text_file.hpp"
 
 namespace ktm::io {
@@ -20,6 +21,12 @@ fs::path path_from(const fs::path& base, std::string typed) {
   std::error_code ignored;
   if (!fs::exists(base / typed, ignored)) std::ranges::replace(typed, '\\', '/');
   return base / typed;
+}
+
+void write_named_files(const fs::path& folder, const FrozenInputs& inputs) {
+  for (const auto& files : {inputs.policies, inputs.tables}) {
+    for (const InputFile& file : files) write_new_file(folder / file.name, file.text);
+  }
 }
 
 // An override has no lines, and its paths are taken from the working folder.

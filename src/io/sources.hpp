@@ -19,6 +19,9 @@ bool is_file(const std::filesystem::path& path);
 // A path as typed in a file, perhaps on Windows, taken from that file's folder.
 std::filesystem::path path_from(const std::filesystem::path& base, std::string typed);
 
+// Writes the policies and tables where the frozen scenario, put in this folder, looks for them.
+void write_named_files(const std::filesystem::path& folder, const FrozenInputs& inputs);
+
 // Opens the files that a scenario names, and keeps what it read, so that a result can hold
 // exactly the inputs that made it. No file is looked for or read twice, so a study is not changed
 // by what happens to its files while it runs.

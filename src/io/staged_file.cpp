@@ -6,10 +6,10 @@
 
 #include <cerrno>
 #include <cstdio>
-#include <fstream>
 #include <random>
 #include <system_error>
 
+#include "io/descriptor.hpp"
 #include "ktm/core/error.hpp"
 
 namespace ktm::io {
@@ -17,17 +17,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-[[noreturn]] void fail_to_write(const fs::path& path) {
-  throw std::system_error(errno, std::generic_category(),
-                          "cannot write " + in_quotes(path.string()));
+// Not every file system can do this for a folder.
+void sync_name(const fs::path& name) {
+  try {
+    Descriptor(fs::absolute(name).parent_path(), O_RDONLY).sync();
+  } catch (const std::system_error&) {
+    return;
+  }
 }
 
-void sync_to_disk(const fs::path& path) {
-  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) fail_to_write(path);
-  const int status = fsync(descriptor);
-  close(descriptor);
-  if (status != 0) fail_to_write(path);
+bool write_file(const fs::path& path, std::string_view text, bool replace) {
+  StagedFile staged(path);
+  Descriptor(staged.path(), O_WRONLY).write_at(0, text);
+  return staged.publish(path, replace);
 }
 
 // Checks and renames in one step, so that two runs cannot take one name.
@@ -47,54 +49,60 @@ bool is_taken(const fs::path& path) {
   return fs::exists(fs::symlink_status(path, ignored));
 }
 
-StagedFile::StagedFile(const fs::path& destination)
-    : path_(fmt::format("{}.{:08x}.part", destination.string(), std::random_device{}())) {
-  for (fs::path folder = path_.parent_path(); !folder.empty() && !is_taken(folder);
-       folder = folder.parent_path()) {
-    new_folders_.push_back(folder);
-  }
-  std::error_code error;
-  if (!new_folders_.empty()) fs::create_directories(new_folders_.front(), error);
-  if (!error) {
-    constexpr mode_t read_and_write = 0666;
-    const int descriptor =
-        open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, read_and_write);
-    if (descriptor >= 0 && close(descriptor) == 0) return;
-    error.assign(errno, std::generic_category());
-  }
-  discard();
-  throw UserError({destination.string()},
-                  fmt::format("cannot write here: {}; choose another place", error.message()));
+void refuse_place(const fs::path& file, std::error_code cause) {
+  throw UserError({file.string()},
+                  fmt::format("cannot write here: {}; choose another place", cause.message()));
 }
 
-StagedFile::~StagedFile() { discard(); }
+NewFolders::NewFolders(const fs::path& file) {
+  for (fs::path folder = file.parent_path(); !folder.empty() && !is_taken(folder);
+       folder = folder.parent_path()) {
+    made_.push_back(folder);
+  }
+  std::error_code error;
+  if (!made_.empty()) fs::create_directories(made_.front(), error);
+  if (!error) return;
+  remove_empty();
+  refuse_place(file, error);
+}
 
-void StagedFile::discard() noexcept {
+void NewFolders::remove_empty() noexcept {
+  std::error_code ignored;
+  for (const fs::path& folder : made_) fs::remove(folder, ignored);
+}
+
+StagedFile::StagedFile(const fs::path& destination)
+    : folders_(destination),
+      path_(fmt::format("{}.{:08x}.part", destination.string(), std::random_device{}())) {
+  try {
+    const Descriptor created(path_, O_WRONLY | O_CREAT | O_EXCL);
+  } catch (const std::system_error& error) {
+    refuse_place(destination, error.code());
+  }
+}
+
+StagedFile::~StagedFile() {
   std::error_code ignored;
   if (!path_.empty()) fs::remove(path_, ignored);
-  // A folder that holds anything stays.
-  for (const fs::path& folder : new_folders_) fs::remove(folder, ignored);
 }
 
 bool StagedFile::publish(const fs::path& name, bool replace) {
-  sync_to_disk(path_);
+  Descriptor(path_, O_RDONLY).sync();
   if (replace) {
     fs::rename(path_, name);
   } else if (!rename_unless_taken(path_, name)) {
     return false;
   }
   path_.clear();
+  sync_name(name);
   return true;
 }
 
 void write_new_file(const fs::path& path, std::string_view text) {
-  StagedFile staged(path);
-  std::ofstream stream(staged.path(), std::ios::binary);
-  stream << text;
-  stream.close();
-  if (!stream) fail_to_write(path);
-  if (!staged.publish(path, false))
+  if (!write_file(path, text, false))
     throw UserError({path.string()}, "this file exists already; choose another place");
 }
+
+void replace_file(const fs::path& path, std::string_view text) { write_file(path, text, true); }
 
 }  // namespace ktm::io

@@ -20,6 +20,9 @@ struct Usage {
 // Runs the program with these arguments, and gives the least of each measure over some tries.
 Usage run_program(const std::vector<std::string>& arguments, int tries = 1);
 
+// Reports the time and the memory of `ktm merge`.
+void merging();
+
 // One row of a Markdown table.
 void report(const std::string& what, const std::string& measured, const std::string& target = "");
 

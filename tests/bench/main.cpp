@@ -153,6 +153,7 @@ int main() {
     benchmark.scaling();
     benchmark.threads();
     benchmark.start_up();
+    ktm::bench::merging();
     return 0;
   } catch (const std::exception& error) {
     static_cast<void>(std::fputs(error.what(), stderr));

@@ -172,6 +172,7 @@ def test_a_flag_changes_one_key_of_the_sweep():
     assert "is swept" in refusal("run", "study.yaml", "--set=offers.accept=0.5")
 
 
+@pytest.mark.ci
 def test_the_bundled_sweep_starts_from_the_thesis_study():
     warmup = "--set=warmup={policy: unos-1995, years: 23}"
     for name, flags in ("thesis-sensitivity", []), ("thesis-1996", [warmup]):

@@ -1,5 +1,6 @@
 """Small studies, and ways to compare their result files."""
 
+import time
 from pathlib import Path
 
 import h5py
@@ -43,3 +44,14 @@ def assert_same_result(path, expected_path, but=()):
     assert "summary/qalys" in found
     for name in expected.keys() - set(but):
         np.testing.assert_array_equal(found[name], expected[name], err_msg=name)
+
+
+def wait_until(condition, what, seconds=120, pause=0.001):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(pause)
+
+
+def files_here():
+    return sorted(str(path) for path in Path().rglob("*"))
