@@ -63,3 +63,8 @@ def test_open_results_neither_block_nor_follow_a_rerun():
 def test_a_file_that_h5py_has_open_can_be_read(single):
     with h5py.File(single):
         assert ktm.open(single).policies == ["fcft"]
+
+
+def test_a_shard():
+    program.ktm("run", write_study(), "--shard", "0/2", "-o", "part")
+    assert_both_refuse("part", "only a shard of a study")

@@ -93,6 +93,14 @@ def test_the_program_is_found_on_path_or_missed_with_a_mend(monkeypatch):
     assert ktm.run(SMALL).attrs["program_version"] == ktm.__version__
 
 
+def test_resume_extends_a_study():
+    ktm.run(write_study(), output="study.h5")
+    longer = ktm.run("study.yaml", output="study.h5", resume=True, replicates=4)
+    assert_same(longer, "study.yaml", "--replicates", 4)
+    with pytest.raises(ktm.KtmError, match="give output="):
+        ktm.run(SMALL, resume=True)
+
+
 def test_an_interrupt_asks_the_program_to_stop_and_waits(monkeypatch):
     Path("slow").write_text(
         "#!/bin/sh\ntrap 'echo saved > work; exit' TERM\necho started\n"
