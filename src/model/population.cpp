@@ -84,6 +84,7 @@ Donor Population::matching_donor(Draws& draws, const Candidate& candidate, doubl
   Donor result{.arrived_month = month};
   matching_donors_.draw(candidate, draws, result);
   result.age = donors_.draw_age(draws, result.sex, result.race);
+  result.a2 = draws.chance(a2_share_[static_cast<std::size_t>(result.blood_type)]);
   return result;
 }
 
