@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "io/model_reader.hpp"
 #include "io/policy_reader.hpp"
 
 namespace ktm::io {
@@ -89,8 +90,7 @@ void overlay_at(Yaml& scenario, std::string_view path, const Location& where, Ya
   Yaml& node = node_at(scenario, path, where);
   value.key = node.key;
   value.key_where = where;
-  // A warm-up's keys exclude each other.
-  const bool is_section = path.find('.') == std::string_view::npos && path != "warmup";
+  const bool is_section = std::ranges::find(model_keys(), path) != model_keys().end();
   if (node.kind == Yaml::Kind::map && value.kind == Yaml::Kind::map && merges(value, is_section)) {
     overlay_entries(node, value, false);
   } else {
@@ -111,9 +111,7 @@ void apply_override(Yaml& scenario, const Override& change) {
   Yaml value =
       parse_yaml(change.assignment.substr(equals + 1), fmt::format("{} {}", change.origin, path));
   relocate(value, where);
-  Yaml& node = node_at(scenario, path, where);
-  value.key = node.key;
-  node = std::move(value);
+  overlay_at(scenario, path, where, std::move(value));
 }
 
 }  // namespace ktm::io

@@ -15,7 +15,7 @@ Yaml& node_at(Yaml& scenario, std::string_view path, const Location& where);
 // Lays a value over the one at a key path, as a scenario's would be laid over its model's.
 void overlay_at(Yaml& scenario, std::string_view path, const Location& where, Yaml value);
 
-// Replaces the value at a key path.
+// overlay_at, from the text of an override.
 void apply_override(Yaml& scenario, const Override& change);
 
 }  // namespace ktm::io

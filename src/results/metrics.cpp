@@ -146,9 +146,14 @@ void Metrics::add_survival() {
   const auto add_curve = [this](const char* name, const char* meaning, Curve curve,
                                 AtSurvivalYears Estimates::*values) {
     for (std::size_t i = 0; i < survival_years.size(); ++i) {
+      // Past the study's end, only the curves that happened to close would count, and mislead.
+      const bool is_reached =
+          survival_years[i] * months_per_year <= static_cast<double>(layout_.months);
       add({fmt::format("{}_{}y", name, survival_years[i]), "1",
            fmt::format("{}-year {}", survival_years[i], meaning)},
-          [=](const GroupTotals& group) { return (group.curves[curve].*values)[i]; });
+          [=](const GroupTotals& group) {
+            return is_reached ? (group.curves[curve].*values)[i] : missing;
+          });
     }
   };
   add_curve("waitlist_survival", "survival on the list", Curve::waitlist, &Estimates::survival);
@@ -198,7 +203,8 @@ std::vector<std::vector<double>> Metrics::compute(const std::vector<GroupTotals>
           defined.push_back(by_group[group]);
         }
       }
-      by_dimension.push_back(spread(defined));
+      // One group has nobody to differ from, which is not the same as equity.
+      by_dimension.push_back(defined.size() > 1 ? spread(defined) : missing);
     }
   }
   return result;

@@ -78,6 +78,13 @@ def test_set_reaches_any_key():
     assert resolved["seed"] == 2**64 - 1
 
 
+def test_set_keeps_the_other_keys_of_a_section():
+    resolved = yaml.safe_load(
+        ktm("check", "new-england-1995", "--set", "donors={kidneys: 1}").stdout
+    )
+    assert (resolved["donors"]["kidneys"], resolved["donors"]["per_year"]) == (1, 169)
+
+
 def test_a_shown_policy_runs_as_the_bundled_one_from_beside_its_scenario():
     Path("study").mkdir()
     Path("study/mine.yaml").write_text(ktm("show", "unos-1995").stdout)

@@ -72,6 +72,16 @@ def test_an_empty_group_has_zero_counts_and_missing_ratios():
     for name in ["wait_median_months", "transplants_per_candidate", "graft_survival_1y"]:
         assert np.isnan(empty[name]).all()
     assert (empty.kidneys_unused > 0).all()
+    assert np.isnan(empty.gap_access.sel(dimension="blood_type")).all()
+
+
+def test_no_survival_is_given_past_the_end_of_the_study():
+    # Every graft fails at once, so its curve closes at 0.
+    changes = ["years=1.5", "clock=exact", "graft.baseline=1e6", "graft.relist=0"]
+    ktm("run", "example", "--replicates", 2, *(f"--set={c}" for c in changes), "-o", "r.h5")
+    overall = xr.load_dataset("r.h5", group="summary").sel(group="all")
+    assert (overall.graft_survival_1y == 0).any()
+    assert np.isnan(overall.graft_survival_2y).all()
 
 
 def test_a_truncated_foreign_or_newer_file_is_named_as_such(recorded):

@@ -35,5 +35,7 @@ def refusal(*arguments):
 
 def summary(path, *flags):
     text = ktm("summary", path, "--csv", *flags).stdout
-    table = pd.read_csv(io.StringIO(text), dtype={"group": str}, float_precision="round_trip")
+    # pandas would round the last digit of a number that it parsed itself.
+    numbers = dict.fromkeys(["mean", "se", "ci_low", "ci_high"], lambda cell: float(cell or "nan"))
+    table = pd.read_csv(io.StringIO(text), dtype={"group": str}, converters=numbers)
     return table.set_index(["policy", "metric", "by", "group"]).sort_index()

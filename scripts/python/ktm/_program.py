@@ -20,7 +20,7 @@ from ktm._results import Results
 
 Scenario = str | os.PathLike[str] | Mapping[str, Any]
 
-# `--set donors={kidneys: 1}` would drop the scenario's other donor keys without a word.
+# These are set key by key, so that the program can refuse a key that is swept.
 SECTIONS = ("groups", "candidates", "donors", "waitlist", "graft", "offers", "nation")
 
 
