@@ -77,8 +77,8 @@ TEST_CASE("expressions mean what the manual says") {
                                                           {"\"Red\" != colour", 1},
                                                           {"if(x > 5, log(-x), 4)", 4},
                                                           {"x > 5 and log(-x) > 0", 0}};
-  for (const auto& [text, expected] : cases)
-    CHECK_MESSAGE(value_of(text) == expected, std::string(text));
+  for (const auto& known : cases)
+    CHECK_MESSAGE(value_of(known.first) == known.second, std::string(known.first));
 }
 
 TEST_CASE("what is no number cannot pass for false") {

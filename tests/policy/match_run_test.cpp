@@ -134,6 +134,19 @@ std::string describe(const Policy& policy) {
   return text;
 }
 
+// Returns for how many of them everybody had a score.
+int offer_donors(Trial& trial, test::Dice& dice, int donors) {
+  if (dice.one_in(2)) trial.narrow_antigens();
+  trial.churn(dice.one_in(8) ? dice.below(6) : 500, 30, dice.one_in(4) ? 0 : 70);
+  int scored = 0;
+  for (int donor = 0; donor < donors; ++donor) {
+    if (trial.compare(dice.one_in(4) ? 1000 : 6)) ++scored;
+    if (donors > 10 && !dice.one_in(10)) continue;
+    trial.churn(dice.below(9), dice.one_in(4) ? 150 : 2, dice.one_in(2) ? 0 : 0.3);
+  }
+  return scored;
+}
+
 bool follows_listing_order(const Model& model, const std::string& yaml) {
   return PolicyBounds(CompiledPolicy(test::policy_from(yaml), model)).follows_listing_order;
 }
@@ -150,15 +163,11 @@ TEST_CASE("random policies rank as the oracle does, on every path") {
     const Policy policy = test::random_policy(dice, round % 2 == 0);
     INFO("round ", round, "\n", describe(policy));
     Trial trial(models[dice.below(2)], policy, round);
-    if (dice.one_in(2)) trial.narrow_antigens();
-    trial.churn(dice.one_in(8) ? dice.below(6) : 500, 30, dice.one_in(4) ? 0 : 70);
     // Enough donors, now and then, for forecasts and shortlists to come into play.
-    const bool is_long = round % 8 == 1;
-    for (int donor = 0; donor < (is_long ? 60 : 3); ++donor) {
-      ++(trial.compare(dice.one_in(4) ? 1000 : 6) ? ranked : refused);
-      if (is_long && !dice.one_in(10)) continue;
-      trial.churn(dice.below(9), dice.one_in(4) ? 150 : 2, dice.one_in(2) ? 0 : 0.3);
-    }
+    const int donors = round % 8 == 1 ? 60 : 3;
+    const int scored = offer_donors(trial, dice, donors);
+    ranked += scored;
+    refused += donors - scored;
   }
   CHECK(ranked > 1200);
   CHECK(refused > 30);
