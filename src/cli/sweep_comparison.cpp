@@ -34,7 +34,7 @@ std::string format_spread(std::vector<double> means, bool is_difference) {
   const auto number = [&](double value) {
     return is_difference ? fmt::format("{:+.1f}", value) : fmt::format("{:.1f}", value);
   };
-  const std::string spread =
+  std::string spread =
       fmt::format("{} ({} to {})", number(estimate(means).mean), number(percentile(means, 0.025)),
                   number(percentile(means, 0.975)));
   if (!is_difference) return spread;

@@ -192,7 +192,7 @@ Sweep read_sweep(Yaml& tree, std::uint64_t seed, Sources& sources, const Scenari
   find_axes(field, "", nodes, axes);
   if (axes.empty()) field.fail("has no key to sweep; add one, or write 'sweep: none'");
   std::erase_if(nodes, [](const Yaml* node) { return node->kind == Yaml::Kind::map; });
-  std::ranges::stable_partition(axes, std::not_fn(&Axis::is_drawn));
+  std::stable_partition(axes.begin(), axes.end(), std::not_fn(&Axis::is_drawn));
   Yaml base = tree;
   base.set("sweep", Yaml::scalar("none"));
   refuse_overlaps(base, axes);
