@@ -126,9 +126,9 @@ TEST_CASE("the engine obeys Little's law and the conservation law under any orde
 TEST_CASE("the engine agrees with Kremer's queues without HLA, and with approach 2") {
   const Scenario scenario = scenario_with(
       with_two_races({"candidates.per_year=35", "donors.per_year=100", "waitlist.death_rate=0",
-                      "offers.suitability={hardy: {hardy: 0.8, frail: 0.5}, "
-                      "frail: {hardy: 0.4, frail: 0.7}}",
-                      "years=60", "warmup.years=2"}),
+                      "offers.suitability.hardy={hardy: 0.8, frail: 0.5}",
+                      "offers.suitability.frail={hardy: 0.4, frail: 0.7}", "years=60",
+                      "warmup.years=2"}),
       "reneging-queue");
   // Approach 1 is an approximation, the ideal model has no formula, and a mean of ratios is biased.
   const Changes except{"approach_1", "ideal", "wait_ratio", "cross_wait_ratio",

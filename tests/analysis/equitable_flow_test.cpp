@@ -40,6 +40,17 @@ void check_types(const Report& report, const ByBloodType& days, const ByBloodTyp
   }
 }
 
+double kidneys_per_candidate(BloodTypes set, const BloodRule& pairs, std::span<const double> supply,
+                             const ByBloodType& candidates) {
+  double kidneys = 0;
+  double waiting = 0;
+  for (std::size_t donor = 0; donor < donor_type_count; ++donor) {
+    if ((pairs[donor] & set).any()) kidneys += supply[donor];
+  }
+  for (std::size_t type = 0; type < 4; ++type) waiting += set[type] ? candidates[type] : 0;
+  return kidneys / waiting;
+}
+
 // Hall's condition, with no flows: the set of types with the fewest kidneys within reach for each
 // candidate gets them all, and the rest share what is left.
 ByBloodType probabilities_by_subsets(const Rates& rates, const BloodRule& pairs) {
@@ -54,14 +65,9 @@ ByBloodType probabilities_by_subsets(const Rates& rates, const BloodRule& pairs)
     for (unsigned bits = 1; bits < 16; ++bits) {
       const BloodTypes set(bits);
       if ((set & ~open).any()) continue;
-      double kidneys = 0;
-      double waiting = 0;
-      for (std::size_t donor = 0; donor < donor_type_count; ++donor) {
-        if ((pairs[donor] & set).any()) kidneys += supply[donor];
-      }
-      for (std::size_t type = 0; type < 4; ++type) waiting += set[type] ? candidates[type] : 0;
-      if (kidneys / waiting >= lowest) continue;
-      lowest = kidneys / waiting;
+      const double ratio = kidneys_per_candidate(set, pairs, supply, candidates);
+      if (ratio >= lowest) continue;
+      lowest = ratio;
       tightest = set;
     }
     for (std::size_t type = 0; type < blood_type_count; ++type) {
