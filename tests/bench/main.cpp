@@ -85,15 +85,11 @@ class Benchmark {
            fmt::format("{:.2f} ×", with_threads("1") / with_threads("2")), "1.8 ×");
   }
 
-  // Loading the program, plus all that it does from there until a first month has been simulated.
-  void start_up() const {
+  // Loading the program, plus reading and compiling the scenario and simulating a first month.
+  static void start_up() {
     const double loading = run_program({"--version"}, 10).seconds;
-    const double first_month = best_seconds(10, [&] {
-      LoadedScenario loaded =
-          load_scenario("thesis-1996", {{"years=0.0833"}, {"replicates=1"}, {"warmup=none"}});
-      const Study study(std::move(loaded.scenario));
-      const ResultWriter writer(output_, study.scenario(), study.layout(), loaded.inputs);
-      study.run({}, [](const Replicate& /*replicate*/) {});
+    const double first_month = best_seconds(10, [] {
+      Study(test::scenario_with({"years=0.0833", "replicates=1", "warmup=none"})).run();
     });
     report("start-up to the first event, average OPO",
            fmt::format("{:.0f} ms", 1000 * (loading + first_month)), "50 ms");
@@ -143,17 +139,23 @@ class Benchmark {
 }  // namespace
 }  // namespace ktm::bench
 
-int main() {
+// Given any of "engine", "start-up" and "merge", it runs only those parts.
+int main(int argc, char** argv) {
+  const auto wanted = [&](std::string_view part) {
+    return argc == 1 || std::find(argv + 1, argv + argc, part) != argv + argc;
+  };
   try {
     fmt::print("| measure | result | target |\n| --- | --- | --- |\n");
-    ktm::bench::Benchmark benchmark;
-    benchmark.loop();
-    benchmark.bundled_policies();
-    benchmark.own_policies();
-    benchmark.scaling();
-    benchmark.threads();
-    benchmark.start_up();
-    ktm::bench::merging();
+    if (wanted("engine")) {
+      ktm::bench::Benchmark benchmark;
+      benchmark.loop();
+      benchmark.bundled_policies();
+      benchmark.own_policies();
+      benchmark.scaling();
+      benchmark.threads();
+    }
+    if (wanted("start-up")) ktm::bench::Benchmark::start_up();
+    if (wanted("merge")) ktm::bench::merging();
     return 0;
   } catch (const std::exception& error) {
     static_cast<void>(std::fputs(error.what(), stderr));
