@@ -21,6 +21,13 @@ foreach(source IN LISTS test_sources)
   endif()
 endforeach()
 
+# It is built as a user's program would be, with the public headers alone.
+add_executable(ktm_public_headers released/public_headers.cpp)
+target_link_libraries(ktm_public_headers PRIVATE ktm::ktm)
+target_compile_options(ktm_public_headers PRIVATE -O0)
+add_dependencies(ktm_tests ktm_public_headers)
+add_test(NAME released COMMAND ktm_public_headers)
+
 file(GLOB bench_sources CONFIGURE_DEPENDS bench/*.cpp)
 add_executable(ktm_bench EXCLUDE_FROM_ALL ${bench_sources} support/scenarios.cpp)
 ktm_configure(ktm_bench)

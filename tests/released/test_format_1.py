@@ -6,7 +6,7 @@ import ktm
 import program
 import pytest
 
-FILE = program.ROOT / "tests/data/format-1.h5"
+FILE = program.ROOT / "tests/released/files/format-1.h5"
 LAST_POINT = "years=2, draw=1, offers.accept=0.417467"
 QALYS = {
     "fcft": [33.269330548365026, 28.986390068615734, 25.746162614684586],
