@@ -55,11 +55,11 @@ function(ktm_configure target)
 endfunction()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM library_sources ${cli_sources})
 
 # Highway includes each of these again for every set of instructions.
-file(GLOB kernel_sources src/*/*_kernels.cpp)
+file(GLOB_RECURSE kernel_sources src/*_kernels.cpp)
 set_property(SOURCE ${kernel_sources} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_library(ktm STATIC ${library_sources})

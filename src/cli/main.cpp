@@ -5,10 +5,10 @@
 #include <cstdlib>
 #include <new>
 
-#include "cli/command.hpp"
-#include "cli/console.hpp"
-#include "cli/interrupts.hpp"
+#include "cli/commands/command.hpp"
+#include "cli/format/console.hpp"
 #include "ktm/core/version.hpp"
+#include "runs/interrupts.hpp"
 
 namespace ktm::cli {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "engine/environment.hpp"
 #include "engine/streams.hpp"
-#include "policy/match_run.hpp"
+#include "match/match_run.hpp"
 
 namespace ktm {
 

@@ -6,7 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "policy/waitlist.hpp"
+#include "match/waitlist.hpp"
 
 namespace ktm {
 

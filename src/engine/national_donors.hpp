@@ -7,7 +7,7 @@
 #include "engine/calendar.hpp"
 #include "engine/environment.hpp"
 #include "engine/patient.hpp"
-#include "policy/scan_kernels.hpp"
+#include "match/scan_kernels.hpp"
 
 namespace ktm {
 

@@ -5,10 +5,10 @@
 
 #include "core/text.hpp"
 #include "engine/replay.hpp"
+#include "match/match_run.hpp"
+#include "match/positions.hpp"
 #include "model/geography.hpp"
 #include "policy/equity_state.hpp"
-#include "policy/match_run.hpp"
-#include "policy/positions.hpp"
 
 namespace ktm {
 namespace {

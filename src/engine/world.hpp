@@ -4,7 +4,7 @@
 
 #include "engine/calendar.hpp"
 #include "engine/national_donors.hpp"
-#include "engine/recorder.hpp"
+#include "engine/record/recorder.hpp"
 #include "engine/stays.hpp"
 #include "policy/equity_state.hpp"
 

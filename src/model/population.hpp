@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "core/random.hpp"
+#include "hla/hla_sampler.hpp"
+#include "hla/matching_donors.hpp"
 #include "model/gaps.hpp"
-#include "model/hla_sampler.hpp"
-#include "model/matching_donors.hpp"
 #include "model/site_sampler.hpp"
 #include "model/traits.hpp"
 #include "model/variables.hpp"

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "expr/syntax.hpp"
+#include "match/index/policy_bounds.hpp"
 #include "policy/fluid_variables.hpp"
-#include "policy/policy_bounds.hpp"
 
 namespace ktm {
 namespace {

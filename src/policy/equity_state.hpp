@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "policy/waitlist.hpp"
+#include "match/waitlist.hpp"
 
 namespace ktm {
 

@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "analysis/fluid_qalys.hpp"
+#include "analysis/fluid/fluid_qalys.hpp"
 #include "policy/fluid_variables.hpp"
 #include "study/lotteries.hpp"
 

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "analysis/fluid.hpp"
+#include "analysis/fluid/fluid.hpp"
 #include "ktm/engine/scenario.hpp"
 
 namespace ktm {

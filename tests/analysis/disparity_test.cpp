@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "analysis/groups.hpp"
-#include "analysis/selection.hpp"
+#include "analysis/queueing/selection.hpp"
 #include "examples.hpp"
 #include "ktm/core/error.hpp"
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/fluid_qalys.hpp"
+#include "analysis/fluid/fluid_qalys.hpp"
 #include "core/random.hpp"
 #include "fluid_examples.hpp"
 #include "model/hazard.hpp"

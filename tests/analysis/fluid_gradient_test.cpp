@@ -2,7 +2,7 @@
 // step.
 #include <doctest/doctest.h>
 
-#include "analysis/fluid_equity.hpp"
+#include "analysis/fluid/fluid_equity.hpp"
 #include "fluid_examples.hpp"
 
 namespace ktm::analysis {

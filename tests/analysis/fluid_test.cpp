@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/fluid_qalys.hpp"
+#include "analysis/fluid/fluid_qalys.hpp"
 #include "fluid_examples.hpp"
 
 namespace ktm {

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "bench/bench.hpp"
-#include "io/shards.hpp"
+#include "runs/shards.hpp"
 #include "support/scenarios.hpp"
 
 namespace ktm::bench {

@@ -3,8 +3,8 @@
 #include <random>
 
 #include "bench/bench.hpp"
-#include "io/ranking_reader.hpp"
-#include "io/text_file.hpp"
+#include "io/scenario/ranking_reader.hpp"
+#include "io/text/text_file.hpp"
 #include "support/scenarios.hpp"
 
 namespace ktm::bench {

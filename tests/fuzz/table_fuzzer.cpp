@@ -1,8 +1,8 @@
 // Any bytes give a table or a UserError, and a table that is written out plainly reads the same.
 #include <cstdlib>
 
-#include "io/table.hpp"
-#include "io/text_file.hpp"
+#include "io/text/table.hpp"
+#include "io/text/text_file.hpp"
 
 namespace ktm::io {
 namespace {

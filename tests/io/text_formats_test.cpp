@@ -1,8 +1,8 @@
 #include <doctest/doctest.h>
 
-#include "io/table.hpp"
-#include "io/text_file.hpp"
-#include "io/yaml.hpp"
+#include "io/text/table.hpp"
+#include "io/text/text_file.hpp"
+#include "io/text/yaml.hpp"
 #include "support/scenarios.hpp"
 
 namespace ktm::io {

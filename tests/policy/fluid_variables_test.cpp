@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "match/match_run.hpp"
 #include "model/population.hpp"
 #include "policy/equity_state.hpp"
-#include "policy/match_run.hpp"
 #include "study/fluid_tables.hpp"
 #include "support/oracle.hpp"
 #include "support/roster.hpp"

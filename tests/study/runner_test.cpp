@@ -5,7 +5,7 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "io/unit_codec.hpp"
+#include "runs/unit_codec.hpp"
 #include "support/scenarios.hpp"
 
 namespace ktm {

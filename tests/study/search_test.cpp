@@ -4,9 +4,9 @@
 #include <limits>
 
 #include "core/random.hpp"
-#include "study/latin_hypercube.hpp"
-#include "study/response_surface.hpp"
-#include "study/search_round.hpp"
+#include "numerics/latin_hypercube.hpp"
+#include "study/search/response_surface.hpp"
+#include "study/search/search_round.hpp"
 #include "support/statistics.hpp"
 
 namespace ktm {

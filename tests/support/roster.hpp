@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "policy/waitlist.hpp"
+#include "match/waitlist.hpp"
 
 namespace ktm::test {
 

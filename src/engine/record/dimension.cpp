@@ -1,0 +1,42 @@
+#include "engine/record/dimension.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "model/occasions.hpp"
+
+namespace ktm {
+
+Dimension::Dimension(const Banding& banding, const Model& model)
+    : banding_(banding),
+      value_({Factor{banding.of, {{"", 1, banding.of.where}}}}, model, depends::pair) {
+  if ((value_.dependencies() & ~depends::listing) != 0)
+    of_ = value_.dependencies() == depends::donor ? Of::donor : Of::pair;
+}
+
+FurtherDimension Dimension::described() const {
+  return {banding_.name,
+          banding_.from,
+          {.candidates = of_ == Of::candidate, .donors = of_ == Of::donor}};
+}
+
+std::size_t Dimension::band(const Inputs& inputs, std::vector<double>& scratch) const {
+  const double found = value(inputs, scratch);
+  const std::vector<double>& from = banding_.from;
+  if (found < from.front()) {
+    throw UserError(banding_.of.where,
+                    fmt::format("{} is {:.6g} for some people, below its first band, which begins "
+                                "at {}; put a lower number first in 'from'",
+                                in_quotes(banding_.of.key), found, from.front()));
+  }
+  return static_cast<std::size_t>(std::ranges::upper_bound(from, found) - from.begin()) - 1;
+}
+
+Inputs inputs_as_listed(const Patient& patient) {
+  Inputs inputs = inputs_at_listing(patient.candidate);
+  if (patient.compartment == Compartment::graft) --inputs[Inputs::prior_transplants];
+  return inputs;
+}
+
+}  // namespace ktm

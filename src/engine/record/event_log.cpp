@@ -1,0 +1,162 @@
+#include "engine/record/event_log.hpp"
+
+#include "model/occasions.hpp"
+
+namespace ktm {
+namespace {
+
+template <typename Subject>
+using Columns = std::vector<ModelColumns::Column<Subject>>;
+using Scratch = std::vector<double>;
+
+const Details& details_of(const Patient& patient) { return *patient.candidate.details; }
+const Details& details_of(const Donor& donor) { return *donor.details; }
+
+Inputs inputs_of(const Patient& patient) { return inputs_as_listed(patient); }
+Inputs inputs_of(const Donor& donor) { return inputs_at_recovery(donor); }
+Inputs inputs_of(const Inputs& inputs) { return inputs; }
+
+template <typename Subject, typename Value>
+void add(Columns<Subject>& columns, EventField field, Value value) {
+  columns.push_back({std::move(field), [value](const Subject& subject, Scratch& /*scratch*/) {
+                       return static_cast<double>(value(subject));
+                     }});
+}
+
+template <typename Subject>
+void add_traits(Columns<Subject>& columns, const std::vector<std::string>& traits) {
+  for (std::size_t i = 0; i < traits.size(); ++i) {
+    add(columns, {{traits[i], "", "the trait " + traits[i]}, true},
+        [i](const Subject& subject) { return details_of(subject).traits.at(i); });
+  }
+}
+
+template <typename Subject>
+void add_dimensions(Columns<Subject>& columns, std::span<const Dimension> dimensions,
+                    Dimension::Of of) {
+  for (const Dimension& dimension : dimensions) {
+    if (dimension.of() != of) continue;
+    const std::string name = dimension.described().name;
+    columns.push_back({{{name + "_value", "", "what the dimension " + name + " groups by"}, true},
+                       [dimension](const Subject& subject, Scratch& scratch) {
+                         return dimension.value(inputs_of(subject), scratch);
+                       }});
+  }
+}
+
+template <typename Subject>
+std::vector<EventField> fields_of(const Columns<Subject>& columns) {
+  std::vector<EventField> fields;
+  for (const auto& column : columns) fields.push_back(column.field);
+  return fields;
+}
+
+}  // namespace
+
+ModelColumns::ModelColumns(const Model& model, const Features& features,
+                           std::span<const Dimension> dimensions) {
+  if (features.distances) {
+    std::vector<std::string> centres;
+    for (const Site& centre : model.centres) centres.push_back(centre.name);
+    add(patients, {{"centre", "", "where the patient is listed"}, false, centres},
+        [](const Patient& patient) { return patient.candidate.centre; });
+    add(donors, {{"latitude", "degrees_north", "where the donor was"}, true},
+        [](const Donor& donor) { return donor.place.latitude; });
+    add(donors, {{"longitude", "degrees_east", "where the donor was"}, true},
+        [](const Donor& donor) { return donor.place.longitude; });
+    add(transplants, {{"distance_nm", "nautical miles", "from the donor to the centre"}, true},
+        [](const Inputs& inputs) { return inputs.values()[Inputs::distance_nm]; });
+  }
+  if (features.inactivity) {
+    add(patients, {{"active", "", "whether active at entry"}, false, {"false", "true"}},
+        [](const Patient& patient) { return patient.candidate.active; });
+  }
+  add_traits(patients, model.labels.candidate_traits);
+  add_traits(donors, model.labels.donor_traits);
+  add_dimensions(patients, dimensions, Dimension::Of::candidate);
+  add_dimensions(donors, dimensions, Dimension::Of::donor);
+  add_dimensions(transplants, dimensions, Dimension::Of::pair);
+  if (features.removal_causes.empty()) return;
+  std::vector<std::string> causes{"none"};
+  causes.insert(causes.end(), features.removal_causes.begin(), features.removal_causes.end());
+  add(patients, {{"removal_cause", "", "why the patient was removed"}, false, causes},
+      [](const Patient& /*patient*/) { return 0; });
+}
+
+FurtherColumns<EventField> ModelColumns::fields() const {
+  return {fields_of(patients), fields_of(donors), fields_of(transplants)};
+}
+
+EventLog::EventLog(const Model& model, const ModelColumns& columns, std::size_t tier_count)
+    : model_(&model), columns_(&columns), tier_count_(tier_count) {
+  events_.further.patients.resize(columns.patients.size());
+  events_.further.donors.resize(columns.donors.size());
+  events_.further.transplants.resize(columns.transplants.size());
+}
+
+template <typename Subject>
+void EventLog::append(const Columns<Subject>& columns, const Subject& subject,
+                      std::vector<std::vector<double>>& values) {
+  for (std::size_t i = 0; i < columns.size(); ++i)
+    values[i].push_back(columns[i].value(subject, scratch_));
+}
+
+void EventLog::entered(Handle handle, const Patient& patient, PatientRecord::Entry entry) {
+  if (handle >= rows_.size()) rows_.resize(handle + 1);
+  rows_[handle] = {static_cast<std::uint32_t>(events_.patients.size())};
+  const bool listed = entry != PatientRecord::Entry::with_graft;
+  events_.patients.push_back({.candidate = patient.candidate,
+                              .first_listed_month = listed ? patient.candidate.listed_month : never,
+                              .entry = entry});
+  append(columns_->patients, patient, events_.further.patients);
+}
+
+void EventLog::allocated(const DonorRecord& record) {
+  events_.donors.push_back(record);
+  append(columns_->donors, record.donor, events_.further.donors);
+}
+
+void EventLog::transplanted(const Candidate& candidate, const Donor& donor,
+                            const Placement& placement, double prognostic_index, double month) {
+  rows_[placement.recipient].transplant = static_cast<std::uint32_t>(events_.transplants.size());
+  TransplantRecord record{.month = month,
+                          .wait_months = month - candidate.listed_month,
+                          .age = age_at(candidate, month),
+                          .points = placement.score.points,
+                          .prognostic_index = prognostic_index,
+                          .candidate = candidate.id,
+                          .donor = donor.id,
+                          .offer = static_cast<std::uint32_t>(placement.offer),
+                          .tier = static_cast<std::uint32_t>(
+                              static_cast<std::size_t>(placement.score.precedence) % tier_count_),
+                          .prior_transplants = candidate.prior_transplants,
+                          .kidney = static_cast<std::uint8_t>(placement.kidney)};
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    record.mismatches[locus] =
+        static_cast<std::uint8_t>(mismatches(donor.hla, candidate.hla, locus));
+  }
+  events_.transplants.push_back(record);
+  if (columns_->transplants.empty()) return;
+  append(columns_->transplants, inputs_at_transplant(candidate, donor, month, model_->centres),
+         events_.further.transplants);
+}
+
+void EventLog::graft_ended(Handle handle, TransplantRecord::Outcome outcome, double month) {
+  const Rows& rows = rows_[handle];
+  if (rows.transplant) {
+    events_.transplants[*rows.transplant].end_month = month;
+    events_.transplants[*rows.transplant].outcome = outcome;
+  } else if (outcome == TransplantRecord::Outcome::relisted) {
+    events_.patients[rows.patient].first_listed_month = month;
+  }
+}
+
+void EventLog::left(Handle handle, const Patient& patient, PatientRecord::Exit exit, double month) {
+  const std::size_t row = rows_[handle].patient;
+  events_.patients[row].exit_month = month;
+  events_.patients[row].exit = exit;
+  if (exit == PatientRecord::Exit::removed)
+    events_.further.patients.back()[row] = patient.removal_cause + 1;
+}
+
+}  // namespace ktm

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/record/event_log.hpp"
+#include "ktm/engine/scenario.hpp"
+#include "results/metrics.hpp"
+
+namespace ktm {
+
+// What a scenario's results hold, which follows from what its model has. Threads share it.
+struct Outputs {
+  // Throws UserError.
+  Outputs(const Scenario& scenario, double youngest_age);
+
+  Features features;
+  std::vector<Dimension> dimensions;
+  Grouping grouping;
+  Metrics metrics;
+  std::optional<ModelColumns> event_columns;  // if events are recorded
+  Layout layout;
+};
+
+}  // namespace ktm

@@ -1,0 +1,243 @@
+#include "io/model/demography_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <set>
+
+#include "io/model/haplotype_reader.hpp"
+#include "io/model/strata.hpp"
+
+namespace ktm::io {
+namespace {
+
+using GeneFrequencies = std::array<Shares, locus_count>;
+
+constexpr double share_tolerance = 0.001;
+
+std::optional<std::size_t> label_index(const std::vector<std::string>& labels,
+                                       std::string_view text) {
+  if (labels != blood_type_labels()) return find_label(labels, text);
+  const auto type = parse_blood_type(text);
+  if (!type) return std::nullopt;
+  return static_cast<std::size_t>(*type);
+}
+
+// Shares filled in one label at a time.
+class ShareList {
+ public:
+  explicit ShareList(std::size_t size) : shares_(size), given_(size) {}
+
+  // False if the label has a share already.
+  bool give(std::size_t index, double share) {
+    shares_[index] = share;
+    const bool is_new = !given_[index];
+    given_[index] = true;
+    return is_new;
+  }
+
+  void give(const StratumRows& stratum, std::size_t row, std::size_t column, std::size_t index) {
+    const Table& table = *stratum.table;
+    if (!give(index, table.number(row, table.column("p"), probability))) {
+      table.fail(row, column,
+                 fmt::format("gives {} a second time{}; keep only one row",
+                             in_quotes(table.text(row, column)), stratum.whom));
+    }
+  }
+
+  const Shares& shares() const { return shares_; }
+
+ private:
+  Shares shares_;
+  std::vector<bool> given_;
+};
+
+Shares normalised_in(Shares shares, const StratumRows& stratum, std::string_view detail = "") {
+  return normalised(std::move(shares), stratum.table->where(stratum.rows.front()),
+                    fmt::format("column 'p'{}{}", detail, stratum.whom));
+}
+
+StratumReader<Shares> share_reader(const std::string& name, const std::vector<std::string>& labels,
+                                   Strata strata) {
+  const auto from_rows = [name, &labels](const StratumRows& stratum) {
+    const Table& table = *stratum.table;
+    const std::size_t column = table.column(name);
+    ShareList list(labels.size());
+    for (const std::size_t row : stratum.rows) {
+      const auto index = label_index(labels, table.text(row, column));
+      list.give(stratum, row, column, index ? *index : table.choice(row, column, labels));
+    }
+    return normalised_in(list.shares(), stratum);
+  };
+  return {{name, "p"},
+          from_rows,
+          [&labels](const Field& field) { return read_shares(field, labels); },
+          strata};
+}
+
+std::vector<AgeBand> age_bands(const StratumRows& stratum) {
+  const Table& table = *stratum.table;
+  const std::size_t from = table.column("age_from");
+  const std::size_t to = table.column("age_to");
+  std::vector<std::size_t> rows = stratum.rows;
+  std::ranges::stable_sort(rows, {},
+                           [&](std::size_t row) { return table.number(row, from, age_range); });
+  std::vector<AgeBand> bands;
+  Shares shares;
+  for (const std::size_t row : rows) {
+    const double start = table.number(row, from, age_range);
+    if (!bands.empty() && start < bands.back().to) {
+      table.fail(row, from,
+                 fmt::format("is {}, inside the band that ends at {}{}; let each band begin where "
+                             "the one before it ends",
+                             start, bands.back().to, stratum.whom));
+    }
+    bands.push_back({start, table.number(row, to, {start, age_range.most})});
+    shares.push_back(table.number(row, table.column("p"), probability));
+  }
+  shares = normalised_in(std::move(shares), stratum);
+  for (std::size_t i = 0; i < bands.size(); ++i) bands[i].share = shares[i];
+  return bands;
+}
+
+std::vector<AgeBand> one_age_band(const Field& field) {
+  if (field.is_scalar()) return {{field.number(age_range), field.number(age_range), 1}};
+  const double from = field.with_keys({"from", "to"})["from"].number(age_range);
+  return {{from, field["to"].number({from, age_range.most}), 1}};
+}
+
+// A row's locus and antigen.
+std::pair<std::size_t, std::string> antigen_in(const Table& table, std::size_t row) {
+  const std::size_t locus = table.choice(row, table.column("locus"), locus_labels());
+  return {locus, antigen_at(table, row, table.column("antigen"), locus)};
+}
+
+// In a table of either kind.
+std::vector<std::pair<std::size_t, std::string>> antigens_in(
+    const Table& table, std::size_t row,
+    const std::optional<std::array<std::size_t, locus_count>>& haplotypes) {
+  if (!haplotypes) return {antigen_in(table, row)};
+  std::vector<std::pair<std::size_t, std::string>> antigens;
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    const std::size_t column = (*haplotypes)[locus];
+    if (!table.is_missing(row, column))
+      antigens.emplace_back(locus, antigen_at(table, row, column, locus));
+  }
+  return antigens;
+}
+
+const std::vector<std::string>& hla_columns() {
+  static const std::vector<std::string> columns{"locus", "antigen", "p",     "a",     "b",
+                                                "dr",    "drb1",    "hla_a", "hla_b", "hla_dr"};
+  return columns;
+}
+
+GeneFrequencies gene_frequencies(const StratumRows& stratum, const Labels& labels) {
+  std::vector<ShareList> lists;
+  for (const auto& antigens : labels.antigens) lists.emplace_back(antigens.size());
+  for (const std::size_t row : stratum.rows) {
+    const auto [locus, name] = antigen_in(*stratum.table, row);
+    const auto& known = labels.antigens[locus];
+    const auto index = static_cast<std::size_t>(std::ranges::find(known, name) - known.begin());
+    lists[locus].give(stratum, row, stratum.table->column("antigen"), index);
+  }
+  GeneFrequencies result;
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    result[locus] =
+        normalised_in(lists[locus].shares(), stratum, " at locus " + locus_labels()[locus]);
+  }
+  return result;
+}
+
+}  // namespace
+
+Shares normalised(Shares shares, const Location& where, const std::string& what) {
+  const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
+  constexpr double rounding = 1e-12;
+  if (std::abs(sum - 1) > share_tolerance + rounding) {
+    throw UserError(
+        where, fmt::format("the shares of {} sum to {:.6g}; make them sum to 1, within {}", what,
+                           sum, share_tolerance));
+  }
+  for (double& share : shares) share /= sum;
+  return shares;
+}
+
+Shares read_shares(const Field& field, const std::vector<std::string>& labels) {
+  ShareList list(labels.size());
+  if (!field.is_map()) field.with_keys(labels);
+  for (const Field& entry : field.entries()) {
+    const auto index = label_index(labels, entry.key());
+    if (!index) entry.fail_unknown_key(labels);
+    if (!list.give(*index, entry.number(probability))) entry.fail("is given twice; keep only one");
+  }
+  return normalised(list.shares(), field.where(), field.name());
+}
+
+void read_antigens(const std::vector<Field>& fields, Sources& sources, Labels& labels) {
+  std::array<std::set<std::pair<std::size_t, std::string>>, locus_count> found;
+  const auto collect = [&](const StratumRows& stratum) {
+    const auto haplotypes = haplotype_columns(*stratum.table);
+    for (const std::size_t row : stratum.rows) {
+      for (const auto& [locus, name] : antigens_in(*stratum.table, row, haplotypes)) {
+        found[locus].emplace(name.size(), name);
+        if (found[locus].size() <= most_antigens) continue;
+        throw UserError(
+            stratum.table->where(row),
+            fmt::format("locus {} has more than the limit of {} antigens; merge the rare ones",
+                        locus_labels()[locus], most_antigens));
+      }
+    }
+    return 0;
+  };
+  for (const Field& field : fields)
+    read_stratified<int>(field, labels, sources, {hla_columns(), collect});
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    for (const auto& [length, name] : found[locus]) labels.antigens[locus].push_back(name);
+  }
+}
+
+Demography read_demography(const Field& section, const Labels& labels, Sources& sources) {
+  const auto shares = [&](const std::string& key, const std::vector<std::string>& outcomes,
+                          Strata strata) {
+    return read_stratified(section[key], labels, sources, share_reader(key, outcomes, strata));
+  };
+  Demography demography{
+      shares("sex", labels.sexes, Strata::none)(0, 0), shares("race", labels.races, Strata::sex),
+      read_stratified<std::vector<AgeBand>>(section["age"], labels, sources,
+                                            {{"age_from", "age_to", "p"}, age_bands, one_age_band}),
+      shares("blood_type", blood_type_labels(), Strata::sex_and_race)};
+
+  const auto frequencies = [&labels](const StratumRows& stratum) {
+    const auto columns = haplotype_columns(*stratum.table);
+    return columns ? read_haplotypes(stratum, *columns, labels)
+                   : HlaFrequencies{gene_frequencies(stratum, labels)};
+  };
+  const auto hla = read_stratified<HlaFrequencies>(section["hla"], labels, sources,
+                                                   {hla_columns(), frequencies});
+  demography.hla = {labels,
+                    [&](std::size_t sex, std::size_t race) { return hla(sex, race).genes; }};
+  if (std::ranges::any_of(hla.values(), [](const auto& one) { return !one.haplotypes.empty(); })) {
+    demography.haplotypes = {
+        labels, [&](std::size_t sex, std::size_t race) { return hla(sex, race).haplotypes; }};
+  }
+  return demography;
+}
+
+Stratified<double> read_probabilities(const Field& field, const Labels& labels, Sources& sources) {
+  const auto from_rows = [](const StratumRows& stratum) {
+    const Table& table = *stratum.table;
+    if (stratum.rows.size() > 1) {
+      throw UserError(table.where(stratum.rows[1]),
+                      fmt::format("this is a second row{}; keep only one", stratum.whom));
+    }
+    return table.number(stratum.rows.front(), table.column("p"), probability);
+  };
+  return read_stratified<double>(field, labels, sources, {{"p"}, from_rows, [](const Field& value) {
+                                                            return value.number(probability);
+                                                          }});
+}
+
+}  // namespace ktm::io

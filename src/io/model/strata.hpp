@@ -1,0 +1,81 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/text.hpp"
+#include "io/files/sources.hpp"
+
+namespace ktm::io {
+
+// What a value may differ by. Sex is drawn first and race second, and then everything else.
+enum class Strata : std::uint8_t { none, sex, sex_and_race };
+
+// The rows of a table that apply to one sex and race.
+struct StratumRows {
+  const Table* table = nullptr;
+  std::vector<std::size_t> rows;  // never empty
+  std::string whom;               // " for female black", or nothing if the table is for everybody
+  std::string race;
+};
+
+// Where a table has a stratum's shares: in a column named after its race, or else in the usual one.
+class ShareColumn {
+ public:
+  ShareColumn(const StratumRows& stratum, std::string_view usual);
+
+  double operator()(std::size_t row) const;  // an empty cell is 0 in a race's column
+  const std::string& whom() const { return whom_; }
+
+ private:
+  const Table* table_;
+  std::optional<std::size_t> of_race_;
+  std::size_t column_;
+  std::string whom_;
+};
+
+// Whether a field names a table, rather than giving its value.
+bool names_table(const Field& field);
+
+// Follows maps that are keyed by sex or by race down to the stratum's own value.
+Field stratum_value(Field field, const Labels& labels, Strata strata, std::size_t sex,
+                    std::size_t race);
+
+// The entries of a map that has one for each race, in the order of the races.
+std::vector<Field> entries_by_race(const Field& map, const Labels& labels);
+
+// A table without a column `sex` or `race` holds for every sex or race.
+StratumRows stratum_rows(const Table& table, const Labels& labels, Strata strata, std::size_t sex,
+                         std::size_t race);
+
+// How one kind of model input is read, from YAML or from a table.
+template <typename T>
+struct StratumReader {
+  std::vector<std::string> columns;
+  std::function<T(const StratumRows&)> from_rows;
+  std::function<T(const Field&)> from_value;  // empty if only a table will do
+  Strata strata = Strata::sex_and_race;
+};
+
+// Reads a value, a table, or a map of either by sex or by race.
+template <typename T>
+Stratified<T> read_stratified(const Field& field, const Labels& labels, Sources& sources,
+                              const StratumReader<T>& reader) {
+  std::vector<std::string> columns{"sex", "race"};
+  for (const std::string& column : reader.columns) {
+    if (!find_label(columns, column)) columns.push_back(column);
+  }
+  std::map<const Yaml*, Table> tables;
+  return {labels, [&](std::size_t sex, std::size_t race) {
+            const Field value = stratum_value(field, labels, reader.strata, sex, race);
+            if (reader.from_value && !names_table(value)) return reader.from_value(value);
+            if (!tables.contains(&value.node()))
+              tables.emplace(&value.node(), sources.table(value, columns));
+            return reader.from_rows(
+                stratum_rows(tables.at(&value.node()), labels, reader.strata, sex, race));
+          }};
+}
+
+}  // namespace ktm::io

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/text/field.hpp"
+#include "io/text/table.hpp"
+#include "ktm/io/load.hpp"
+
+namespace ktm::io {
+
+// Says how the columns of somebody's files become ours. An empty one changes nothing.
+struct ColumnProfile {
+  enum class Section : std::uint8_t { candidates, donors, status, antibodies, outcomes };
+  static constexpr std::size_t section_count = 5;
+
+  struct Column {
+    std::string name;  // ours
+    std::string from;
+    Conversion conversion;
+    bool states_unit = false;  // by `unit` or `times`
+  };
+
+  // The file's table, with our columns added. One whose source the file lacks is left out.
+  Table table(Section section, std::string_view text, std::string file,
+              std::vector<std::string> expected) const;
+  Table open(Section section, const std::filesystem::path& path,
+             std::vector<std::string> expected) const;
+
+  // What the profile says of one of our columns, or null.
+  const Column* find(Section section, std::string_view name) const;
+  // The file's name for one of our columns, if the profile gives one.
+  std::optional<std::string> source_of(Section section, std::string_view name) const;
+
+  TableFormat format;
+  std::array<std::vector<Column>, section_count> sections;
+  bool keeps_other_columns = true;
+  std::string antibodies_file;  // its usual name, beside the candidates' file
+};
+
+ColumnProfile read_column_profile(const Field& root);
+
+// From a path or a bundled name, as --columns takes it.
+ColumnProfile load_column_profile(const std::string& name_or_path,
+                                  const Bundle& bundle = Bundle::locate());
+
+}  // namespace ktm::io

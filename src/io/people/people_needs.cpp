@@ -1,0 +1,220 @@
+#include "io/people/people_needs.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/text.hpp"
+#include "engine/replay.hpp"
+#include "policy/compiled_policy.hpp"
+#include "study/fluid_tables.hpp"
+
+namespace ktm::io {
+namespace {
+
+InputSet model_reads(const Model& model) {
+  std::vector<LinearPredictor> predictors{
+      model.graft.prognostic_index,         model.graft.death_log_hazard_ratio,
+      model.waitlist_log_hazard_ratio,      model.offers.accept_log_odds,
+      model.offers.centre_refusal_log_odds, model.offers.virtual_crossmatch};
+  for (const Removal& removal : model.removals) predictors.push_back(removal.log_hazard_ratio);
+  for (const Banding& dimension : model.dimensions)
+    predictors.push_back({Factor{dimension.of, {{"", 1}}}});
+  expr::Graph graph;
+  const expr::Names names = model_variables(model, graph);
+  std::vector<expr::NodeId> roots;
+  for (const LinearPredictor& predictor : predictors)
+    roots.push_back(compile_predictor(predictor, names, depends::pair | depends::offer, graph));
+  return reads(graph, roots);
+}
+
+// The compiler cannot know that a variable of a person could come from a file.
+UserError with_mend_by_column(const UserError& error) {
+  const std::string_view message = error.what();
+  for (const std::string_view whose : {"candidate", "donor"}) {
+    const std::string mark = fmt::format("unknown name '{}.", whose);
+    const std::size_t at = message.find(mark);
+    if (at == std::string_view::npos) continue;
+    const std::size_t name = at + mark.size();
+    const std::size_t end = message.find('\'', name) + 1;
+    const std::string_view rest = message.substr(end);
+    return UserError(
+        fmt::format("{}; give the {}s a numeric column '{}, or choose a model that has it{}",
+                    message.substr(0, end), whose, message.substr(name, end - name),
+                    rest.starts_with("; did you mean") ? rest : ""));
+  }
+  return error;
+}
+
+}  // namespace
+
+bool Purposes::may_draw(std::string_view what) const {
+  return find_label(drawn, what) || find_label(drawn, "all");
+}
+
+std::vector<Policy> policies_for_files(Scenario scenario) {
+  scenario = FluidTables().settled(std::move(scenario));
+  if (scenario.warmup) scenario.policies.push_back(scenario.warmup->policy);
+  return std::move(scenario.policies);
+}
+
+InputSet inputs_read(const Model& model, const Purposes& purposes) {
+  try {
+    InputSet inputs;
+    for (const Policy& policy : purposes.policies) {
+      const CompiledPolicy compiled(policy, model);
+      inputs |= reads(compiled.graph, std::array{compiled.precedence, compiled.points});
+    }
+    return purposes.simulates ? inputs | model_reads(model) : inputs;
+  } catch (const UserError& error) {
+    throw with_mend_by_column(error);
+  }
+}
+
+// A simulation reads more than its expressions do: its life tables, its groups and its metrics.
+Needs::Needs(const PeopleFile& file, const Model& model, const Purposes& purposes,
+             const InputSet& inputs, std::array<bool, locus_count> antigens_matter)
+    : file_(&file), purposes_(&purposes) {
+  const bool donors = file.has_donors();
+  const auto is_read = [&](std::size_t input, const std::vector<std::string>& labels) {
+    return inputs[input] || (purposes.simulates && labels.size() > 1);
+  };
+  add({{"blood_type"}}, true);
+  add({{"sex"}}, is_read(donors ? Inputs::donor_sex : Inputs::candidate_sex, model.labels.sexes),
+      "sex");
+  add({{"race"}}, is_read(donors ? Inputs::donor_race : Inputs::candidate_race, model.labels.races),
+      "race");
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    const std::size_t first = Inputs::candidate_antigens + 2 * locus;
+    const bool alone = donors ? inputs[Inputs::donor_homozygous_loci] || antigens_matter[locus]
+                              : inputs[first] || inputs[first + 1];
+    const std::string name = lower_case(locus_labels()[locus]);
+    add({{name + "1", name + "2"}},
+        alone || is_read(Inputs::mismatches_a + locus, model.labels.antigens[locus]), "hla");
+  }
+  if (!model.centres.empty()) {
+    const bool has_shares = !model.centres.front().share_by_race.empty();
+    add({{"latitude", "longitude"}, {"centre"}}, inputs[Inputs::distance_nm] || purposes.simulates,
+        has_shares ? "place" : "");
+  }
+  if (donors) {
+    add({{"age"}}, inputs[Inputs::donor_age] || purposes.simulates);
+  } else {
+    add_for_candidates(model, inputs);
+  }
+  add_traits(model, inputs);
+}
+
+void Needs::add_for_candidates(const Model& model, const InputSet& inputs) {
+  const bool simulates = purposes_->simulates;
+  const bool reads_age = inputs[Inputs::born_month] || simulates;
+  add({{"age"}, {"birth_date"}, {"age_at_listing"}, {"born_month"}}, reads_age);
+  const bool age_needs_it = reads_age && file_->has("age_at_listing") && !file_->has("age");
+  // A simulation's need of it depends on the stream.
+  add({{"years_waiting"}, {"listed_date"}, {"arrived_month"}},
+      !simulates && (inputs[Inputs::listed_month] || inputs[Inputs::position] || age_needs_it));
+  const bool model_has_it =
+      std::ranges::any_of(model.candidates.sensitized.values(), [](double p) { return p > 0; });
+  add({{"sensitized"}, {"cpra"}}, inputs[Inputs::sensitized] || (simulates && model_has_it),
+      "cpra");
+  add({{"prior_transplants"}}, inputs[Inputs::prior_transplants], "prior_transplants");
+  add({{"body_surface_area"}}, inputs[Inputs::body_surface_area], "body_surface_area");
+}
+
+void Needs::add_traits(const Model& model, const InputSet& inputs) {
+  const bool donors = file_->has_donors();
+  const auto& names = donors ? model.labels.donor_traits : model.labels.candidate_traits;
+  const std::size_t drawable = donors ? model.donors.traits.size() : model.candidates.traits.size();
+  const std::size_t first = donors ? Inputs::donor_traits : Inputs::candidate_traits;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    add({{names[i]}}, inputs[first + i], i < drawable ? names[i] : "");
+    if (!inputs[first + i] || i < drawable || !file_->has(names[i]) ||
+        !(donors ? purposes_->draws_donors : purposes_->draws_candidates)) {
+      continue;
+    }
+    throw UserError(
+        file_->table().header(),
+        fmt::format("'{}{}' is read from this file, but the model draws {} too, and they lack it; "
+                    "make it one of the model's traits, or take everybody from files, with no "
+                    "warm-up{}",
+                    file_->whose(), names[i], donors ? "donors" : "candidates",
+                    donors ? " and 'sharing: none'" : ""));
+  }
+}
+
+void Needs::add(std::vector<std::vector<std::string>> columns, bool is_read, std::string drawn_as) {
+  if (!purposes_->simulates) drawn_as.clear();
+  Use use = purposes_->simulates ? Use::unread : Use::ignored;
+  if (is_read)
+    use = !drawn_as.empty() && purposes_->may_draw(drawn_as) ? Use::if_given : Use::required;
+  needs_.push_back({std::move(columns), std::move(drawn_as), use});
+}
+
+const Needs::Need* Needs::find(std::string_view fact) const {
+  const auto found = std::ranges::find_if(
+      needs_, [&](const Need& need) { return need.columns.front().front() == fact; });
+  return found == needs_.end() ? nullptr : &*found;
+}
+
+Needs::Use Needs::use(std::string_view fact) const {
+  const Need* const need = find(fact);
+  return need == nullptr ? Use::ignored : need->use;
+}
+
+std::string Needs::mend(std::string_view fact) const {
+  const Need* const need = find(fact);
+  if (need == nullptr || need->drawn_as.empty()) return "fill it in";
+  return fmt::format("fill it in, or have the model draw it by listing {} in 'replay.draw'",
+                     need->drawn_as);
+}
+
+std::string Needs::describe(const Need& need) const {
+  std::vector<std::string> sets;
+  for (const auto& set : need.columns) {
+    std::vector<std::string> names;
+    for (const std::string& name : set)
+      names.push_back(in_quotes(file_->source_of(name).value_or(name)));
+    sets.push_back(fmt::format("{}", fmt::join(names, " and ")));
+  }
+  if (sets.size() == 1) return sets.front();
+  return fmt::format("{} (or {})", sets.front(), fmt::join(sets.begin() + 1, sets.end(), " or "));
+}
+
+void Needs::check_columns(const Model& model) const {
+  const auto is_there = [this](const std::vector<std::string>& set) {
+    return std::ranges::all_of(set, [this](const std::string& name) { return file_->has(name); });
+  };
+  const auto& traits =
+      file_->has_donors() ? model.labels.donor_traits : model.labels.candidate_traits;
+  std::vector<std::string> lacking;
+  std::vector<std::string> drawable;
+  bool lacks_trait = false;
+  for (const Need& need : needs_) {
+    if (need.use != Use::required || std::ranges::any_of(need.columns, is_there)) continue;
+    lacking.push_back(describe(need));
+    lacks_trait = lacks_trait || find_label(traits, need.columns.front().front());
+    if (!need.drawn_as.empty() && !find_label(drawable, need.drawn_as))
+      drawable.push_back(need.drawn_as);
+  }
+  if (lacking.empty()) return;
+  std::string mend = "add what is lacking, or give its name in a column profile";
+  if (!drawable.empty()) {
+    mend += fmt::format(", or have the model draw it by listing [{}] in 'replay.draw'",
+                        fmt::join(drawable, ", "));
+  }
+  std::vector<std::string> defined;
+  for (const expr::Definition& definition : model.definitions) {
+    if (lacks_trait && definition.name.starts_with(file_->whose()))
+      defined.push_back(definition.name.substr(file_->whose().size()));
+  }
+  if (!defined.empty()) {
+    mend += fmt::format("; a column may also stand for what the model works out from others ({})",
+                        fmt::join(defined, ", "));
+  }
+  throw UserError(file_->table().header(),
+                  fmt::format("the table lacks the column{} {}, which the {} reads; {}",
+                              lacking.size() == 1 ? "" : "s", fmt::join(lacking, ", "),
+                              purposes_->simulates ? "study" : "match run", mend));
+}
+
+}  // namespace ktm::io

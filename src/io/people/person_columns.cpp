@@ -1,0 +1,364 @@
+#include "io/people/person_columns.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.hpp"
+#include "io/people/trait_columns.hpp"
+#include "io/text/cell_memo.hpp"
+
+namespace ktm::io {
+namespace {
+
+using Use = Needs::Use;
+
+constexpr Range years_of_life{0, 130};
+constexpr Range any_month{-2e6, 2e6};
+
+// The type, and whether it is of subtype A2 or A2B.
+std::pair<BloodType, bool> blood_type_in(const Table& table, std::size_t row, std::size_t column) {
+  std::string text = lower_case(table.cell(row, column));
+  std::erase(text, ' ');
+  for (const std::string_view rhesus :
+       {"+", "-", "\u2212", "pos", "neg", "positive", "negative", "rh"}) {
+    if (text.ends_with(rhesus)) text.erase(text.size() - rhesus.size());
+  }
+  const bool a2 = text.starts_with("a2");
+  if (a2 || text.starts_with("a1")) text.erase(1, 1);
+  if (const auto type = parse_blood_type(text)) return {*type, a2};
+  table.fail(row, column,
+             fmt::format("is {}; give O, A, B or AB, or a subtype such as A1 or A2B",
+                         text.empty() ? "empty" : in_quotes(table.cell(row, column))));
+}
+
+// A label, or the first letter of only one, as F is of female. Not so for races: A may be either
+// African or Asian.
+std::uint8_t label_in(const Table& table, std::size_t row, std::size_t column,
+                      const std::vector<std::string>& labels, bool by_initial) {
+  const std::string text = lower_case(plain_text(table.cell(row, column)));
+  const auto begins_so = [&](const std::string& label) {
+    return lower_case(label).starts_with(text);
+  };
+  if (const auto index = find_label(labels, text)) return static_cast<std::uint8_t>(*index);
+  if (by_initial && text.size() == 1 && std::ranges::count_if(labels, begins_so) == 1)
+    return static_cast<std::uint8_t>(std::ranges::find_if(labels, begins_so) - labels.begin());
+  table.fail(row, column,
+             fmt::format("is {}, which is none of the model's groups ({}); mend it, or give it a "
+                         "code in a column profile",
+                         in_quotes(table.cell(row, column)), fmt::join(labels, ", ")));
+}
+
+std::string typing_column(std::size_t locus, std::size_t which) {
+  return fmt::format("{}{}", lower_case(locus_labels()[locus]), which + 1);
+}
+
+}  // namespace
+
+std::optional<std::size_t> PersonColumns::column(const std::string& name,
+                                                 std::string_view fact) const {
+  return needs_.use(fact) == Use::ignored ? std::nullopt : file_->find(name);
+}
+
+// Throws UserError if there may be none.
+bool PersonColumns::is_gap(std::size_t row, std::optional<std::size_t> column,
+                           std::string_view fact) const {
+  if (!column) return true;
+  if (!table_->is_missing(row, *column)) return false;
+  if (needs_.use(fact) == Use::required)
+    table_->fail(row, *column, "is missing; " + needs_.mend(fact));
+  return true;
+}
+
+bool PersonColumns::collect_antigens() const {
+  bool lacks_some = false;
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    const std::string fact = typing_column(locus, 0);
+    if (!column(fact, fact)) {
+      lacks_some = lacks_some || needs_.use(fact) != Use::ignored;
+      continue;
+    }
+    const std::size_t first = table_->column(fact);
+    antigens_->collect(*table_, first, locus);
+    antigens_->collect(*table_, table_->column(typing_column(locus, 1)), locus);
+    for (std::size_t row = 0; row < table_->rows() && needs_.use(fact) != Use::required; ++row)
+      lacks_some = lacks_some || table_->is_missing(row, first) || table_->cell(row, first) == "-";
+  }
+  return lacks_some;
+}
+
+template <typename Person>
+void PersonColumns::read_groups(std::vector<Draft<Person>>& people) const {
+  const auto read = [&](const std::string& fact, const std::vector<std::string>& labels,
+                        std::uint8_t Person::*group, bool Gaps::*gap) {
+    const auto found = labels.size() > 1 ? column(fact, fact) : std::nullopt;
+    auto group_in = remembering<std::optional<std::uint8_t>>(
+        *table_, found.value_or(0), [&](std::size_t row) -> std::optional<std::uint8_t> {
+          // A group may well be called NA.
+          if (!find_label(labels, table_->cell(row, *found)) && is_gap(row, found, fact))
+            return std::nullopt;
+          return label_in(*table_, row, *found, labels, fact == "sex");
+        });
+    for (std::size_t row = 0; row < people.size(); ++row) {
+      const auto value = found ? group_in(row) : std::nullopt;
+      people[row].person.*group = value.value_or(0);
+      people[row].gaps.*gap = !value;
+    }
+  };
+  read("sex", model_->labels.sexes, &Person::sex, &Gaps::sex);
+  read("race", model_->labels.races, &Person::race, &Gaps::race);
+}
+
+template <typename Person>
+void PersonColumns::read_typing(std::vector<Draft<Person>>& people, std::size_t locus) const {
+  const std::string fact = typing_column(locus, 0);
+  const auto first = column(fact, fact);
+  for (Draft<Person>& one : people) one.gaps.hla[locus] = true;
+  if (!first) return;
+  using Typed = std::pair<std::string, Antigen>;  // no name if it is missing
+  const auto reader = [&](std::size_t of) {
+    return remembering<Typed>(*table_, of, [this, of, locus](std::size_t row) {
+      const auto name = antigens_->typed(*table_, row, of, locus);
+      return name ? Typed(*name, antigens_->index_of(locus, *name)) : Typed();
+    });
+  };
+  auto first_in = reader(*first);
+  auto second_in = reader(table_->column(typing_column(locus, 1)));
+  for (std::size_t row = 0; row < people.size(); ++row) {
+    std::array<const Typed*, 2> pair{&first_in(row), &second_in(row)};
+    if (pair[0]->first.empty()) pair[0] = pair[1];
+    if (pair[1]->first.empty()) pair[1] = pair[0];
+    if (pair[0]->first.empty()) {
+      if (needs_.use(fact) != Use::required) continue;
+      table_->fail(row, *first, "is missing, and so is the second antigen; " + needs_.mend(fact));
+    }
+    Draft<Person>& one = people[row];
+    one.gaps.hla[locus] = false;
+    one.person.hla[locus] = {pair[0]->second, pair[1]->second};
+    if (!one.details.antigens) continue;
+    for (const Typed* typed : pair) antigens_->add_carried(typed->first, *one.details.antigens);
+  }
+}
+
+template <typename Person>
+std::vector<Draft<Person>> PersonColumns::read_common() const {
+  constexpr bool donors = std::is_same_v<Person, Donor>;
+  std::vector<Draft<Person>> people(table_->rows());
+  const std::size_t types = table_->column("blood_type");
+  auto type_in = remembering<std::pair<BloodType, bool>>(
+      *table_, types, [&](std::size_t row) { return blood_type_in(*table_, row, types); });
+  for (std::size_t row = 0; row < people.size(); ++row) {
+    people[row].person.blood_type = type_in(row).first;
+    if constexpr (donors) {
+      people[row].person.a2 = type_in(row).second;
+      people[row].details.antigens.emplace();
+    }
+  }
+  read_groups(people);
+  for (std::size_t locus = 0; locus < locus_count; ++locus) read_typing(people, locus);
+
+  const auto& traits = donors ? model_->labels.donor_traits : model_->labels.candidate_traits;
+  for (Draft<Person>& one : people) one.details.traits.assign(traits.size(), unknown);
+  for (std::size_t trait = 0; trait < traits.size(); ++trait) {
+    const std::vector<double> values = read_trait(*file_, needs_, traits[trait]);
+    for (std::size_t row = 0; row < values.size(); ++row)
+      people[row].details.traits[trait] = values[row];
+  }
+  return people;
+}
+
+// They are read whenever they are there, since the longest wait breaks ties.
+void PersonColumns::read_listings(std::vector<Draft<Candidate>>& people, const StartDate& start,
+                                  Notes& notes) const {
+  std::vector<double> months(people.size());
+  const auto years = file_->find("years_waiting");
+  const auto arrived = file_->find("arrived_month");
+  const auto dates = file_->find("listed_date");
+  if (arrived) {
+    months = table_->numbers(*arrived, any_month);
+  } else if (dates) {
+    months = start.months(*table_, *dates);
+  } else if (years) {
+    months = table_->numbers(*years, years_of_life);
+    for (double& month : months) month = 0 - month * months_per_year;
+  }
+  if (years && (arrived || dates)) {
+    notes.push_back(fmt::format("{}: waits count from '{}', and 'years_waiting' is not read",
+                                file_->name(), arrived ? "arrived_month" : "listed_date"));
+  }
+  for (std::size_t row = 0; row < people.size(); ++row)
+    people[row].person.arrived_month = people[row].person.listed_month = months[row];
+}
+
+void PersonColumns::read_births(std::vector<Draft<Candidate>>& people, const StartDate& start,
+                                AgeAt age_at, Notes& notes) const {
+  if (needs_.use("age") == Use::ignored) return;
+  constexpr std::array<std::string_view, 4> best_first{"born_month", "birth_date", "age",
+                                                       "age_at_listing"};
+  std::string_view name =
+      *std::ranges::find_if(best_first, [&](std::string_view one) { return file_->has(one); });
+  if (name == "age" && file_->has("listed_date") && file_->has("age_at_listing"))
+    name = "age_at_listing";
+  const std::size_t found = table_->column(name);
+  const bool is_age = name.starts_with("age");
+  const bool at_listing =
+      name == "age_at_listing" || age_at == AgeAt::listing || file_->has("arrived_month");
+  const std::vector<double> values =
+      name == "birth_date" ? start.months(*table_, found)
+                           : table_->numbers(found, is_age ? years_of_life : any_month);
+  std::vector<std::size_t> doubtful;
+  for (std::size_t row = 0; row < people.size(); ++row) {
+    Candidate& candidate = people[row].person;
+    const double entry = std::max(candidate.listed_month, 0.0);
+    const double moment = at_listing ? candidate.listed_month : entry;
+    candidate.born_month = is_age ? moment - values[row] * months_per_year : values[row];
+    if (candidate.born_month <= candidate.listed_month) continue;
+    if (name == "birth_date" && (file_->has("listed_date") || candidate.born_month > entry))
+      table_->fail(row, found, "is after the listing; mend one of them");
+    if (candidate.born_month > entry) table_->fail(row, found, "is after the arrival; mend it");
+    doubtful.push_back(row);
+  }
+  if (doubtful.empty()) return;
+  notes.push_back(fmt::format(
+      "{}: this candidate has waited longer than they have lived ({} in all); check the units",
+      to_string(table_->where(doubtful.front())), doubtful.size()));
+}
+
+void PersonColumns::read_sensitization(std::vector<Draft<Candidate>>& people) const {
+  const auto trait = find_label(model_->labels.candidate_traits, "cpra");
+  const auto said = column("sensitized", "sensitized");
+  const auto blamed = said ? said : column("cpra", "sensitized");
+  for (std::size_t row = 0; row < people.size(); ++row) {
+    Draft<Candidate>& one = people[row];
+    const double cpra = trait ? one.details.traits[*trait] : unknown;
+    one.gaps.sensitized = std::isnan(cpra) && is_gap(row, blamed, "sensitized");
+    if (one.gaps.sensitized) continue;
+    one.person.sensitized =
+        std::isnan(cpra) && said ? table_->truth(row, *said) : cpra > sensitized_above_cpra;
+  }
+}
+
+void PersonColumns::read_medical(std::vector<Draft<Candidate>>& people) const {
+  constexpr double most_transplants = 100;
+  constexpr Range square_metres{0, 10};
+  const auto area = column("body_surface_area", "body_surface_area");
+  const auto prior = column("prior_transplants", "prior_transplants");
+  for (std::size_t row = 0; row < people.size(); ++row) {
+    Candidate& candidate = people[row].person;
+    candidate.body_surface_area = is_gap(row, area, "body_surface_area")
+                                      ? unknown
+                                      : table_->number(row, *area, square_metres);
+    if (is_gap(row, prior, "prior_transplants")) continue;
+    const double count = table_->number(row, *prior, {0, most_transplants});
+    if (count != std::floor(count))
+      table_->fail(row, *prior, fmt::format("is {}; give a whole number", count));
+    candidate.prior_transplants = static_cast<std::uint32_t>(count);
+  }
+}
+
+std::optional<Place> PersonColumns::coordinates(std::size_t row,
+                                                std::optional<std::size_t> latitude,
+                                                std::optional<std::size_t> longitude) const {
+  if (!latitude || !longitude ||
+      (table_->is_missing(row, *latitude) && table_->is_missing(row, *longitude))) {
+    return std::nullopt;
+  }
+  return Place{table_->number(row, *latitude, {-90, 90}),
+               table_->number(row, *longitude, {-180, 180})};
+}
+
+const Site& PersonColumns::site_named(std::size_t row, std::size_t column) const {
+  const std::string name = lower_case(plain_text(table_->cell(row, column)));
+  for (const Site& site : model_->centres) {
+    if (lower_case(site.name) == name) return site;
+  }
+  table_->fail(row, column,
+               fmt::format("is {}, which is none of the model's centres; give its 'latitude' and "
+                           "'longitude'",
+                           in_quotes(table_->cell(row, column))));
+}
+
+// A name and coordinates that the model does not have make a new centre.
+void PersonColumns::read_centres(std::vector<Draft<Candidate>>& people) const {
+  if (needs_.use("latitude") == Use::ignored) return;
+  std::vector<Site>& centres = model_->centres;
+  std::map<std::tuple<std::string, double, double>, std::size_t> known;
+  for (const Site& site : centres)
+    known.emplace(std::tuple(site.name, site.place.latitude, site.place.longitude),
+                  &site - centres.data());
+  const auto names = file_->find("centre");
+  const auto latitude = file_->find("latitude");
+  const auto longitude = file_->find("longitude");
+  auto index_in = remembering<std::size_t>(*table_, names.value_or(0), [&](std::size_t row) {
+    return static_cast<std::size_t>(&site_named(row, *names) - centres.data());
+  });
+  for (std::size_t row = 0; row < people.size(); ++row) {
+    const auto place = coordinates(row, latitude, longitude);
+    people[row].gaps.place = !place && is_gap(row, names ? names : latitude, "latitude");
+    if (people[row].gaps.place) continue;
+    if (!place && !names) table_->column("longitude");  // refuses the file
+    std::size_t index = 0;
+    if (place) {
+      const std::string name = names ? table_->text(row, *names) : "";
+      index = known.try_emplace({name, place->latitude, place->longitude}, centres.size())
+                  .first->second;
+      if (index == centres.size()) centres.push_back({name, *place});
+    } else {
+      index = index_in(row);
+    }
+    if (index >= std::numeric_limits<std::uint16_t>::max()) {
+      throw UserError(table_->where(row),
+                      "there are more than the limit of 65,535 places; give each candidate the "
+                      "coordinates of their centre");
+    }
+    people[row].person.centre = static_cast<std::uint16_t>(index);
+  }
+}
+
+void PersonColumns::read_places(std::vector<Draft<Donor>>& people) const {
+  if (needs_.use("latitude") == Use::ignored) return;
+  const auto names = file_->find("centre");
+  const auto latitude = file_->find("latitude");
+  const auto longitude = file_->find("longitude");
+  auto place_in = remembering<Place>(
+      *table_, names.value_or(0), [&](std::size_t row) { return site_named(row, *names).place; });
+  for (std::size_t row = 0; row < people.size(); ++row) {
+    const auto place = coordinates(row, latitude, longitude);
+    people[row].gaps.place = !place && is_gap(row, names ? names : latitude, "latitude");
+    if (people[row].gaps.place) continue;
+    if (!place && !names) table_->column("longitude");  // refuses the file
+    people[row].person.place = place ? *place : place_in(row);
+  }
+}
+
+std::vector<Draft<Candidate>> PersonColumns::candidates(const StartDate& start, AgeAt age_at,
+                                                        Notes& notes) const {
+  std::vector<Draft<Candidate>> people = read_common<Candidate>();
+  read_listings(people, start, notes);
+  read_births(people, start, age_at, notes);
+  read_sensitization(people);
+  read_medical(people);
+  read_centres(people);
+  return people;
+}
+
+std::vector<Draft<Donor>> PersonColumns::donors(const StartDate* start) const {
+  std::vector<Draft<Donor>> people = read_common<Donor>();
+  read_places(people);
+  std::vector<double> ages(people.size(), unknown);
+  if (const auto found = column("age", "age")) ages = table_->numbers(*found, years_of_life);
+  std::vector<double> months(people.size());
+  if (start != nullptr && file_->has("arrived_month")) {
+    months = table_->numbers(table_->column("arrived_month"), any_month);
+  } else if (start != nullptr) {
+    months = start->months(*table_, table_->column("date"));
+  }
+  for (std::size_t row = 0; row < people.size(); ++row) {
+    people[row].person.age = ages[row];
+    people[row].person.arrived_month = months[row];
+  }
+  return people;
+}
+
+}  // namespace ktm::io
