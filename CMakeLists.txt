@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 # C is here because CMake finds HDF5 by compiling a C program.
-project(ktm VERSION 0.1.0 DESCRIPTION "Kidney transplant allocation simulator" LANGUAGES C CXX)
+project(ktm VERSION 0.2.0 DESCRIPTION "Kidney transplant allocation simulator" LANGUAGES C CXX)
 
 option(KTM_BUILD_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(KTM_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)

@@ -12,11 +12,11 @@ namespace ktm::analysis {
 namespace {
 
 Slice slice_where(const Rates& rates, std::vector<Group> groups,
-                  const std::function<bool(Cell)>& belongs) {
+                  const std::function<bool(RaceAndType)>& belongs) {
   Slice slice{std::move(groups), {}};
   for (std::size_t race = 0; race < rates.races.size(); ++race) {
     for (std::size_t type = 0; type < blood_type_count; ++type) {
-      const Cell cell{race, type};
+      const RaceAndType cell{race, type};
       if (at(rates.candidates, cell) > 0 && belongs(cell)) slice.cells.push_back(cell);
     }
   }
@@ -70,8 +70,8 @@ Group race_group(const Rates& rates, std::size_t race) { return {"race", rates.r
 std::vector<Slice> blood_type_slices(const Rates& rates) {
   std::vector<Slice> slices;
   for (std::size_t type = 0; type < blood_type_count; ++type) {
-    slices.push_back(
-        slice_where(rates, {blood_type_group(type)}, [&](Cell cell) { return cell.type == type; }));
+    slices.push_back(slice_where(rates, {blood_type_group(type)},
+                                 [&](RaceAndType cell) { return cell.type == type; }));
   }
   std::erase_if(slices, [](const Slice& slice) { return slice.cells.empty(); });
   return slices;
@@ -81,7 +81,7 @@ std::vector<Slice> race_slices(const Rates& rates) {
   std::vector<Slice> slices;
   for (std::size_t race = 0; race < rates.races.size(); ++race) {
     slices.push_back(slice_where(rates, {race_group(rates, race)},
-                                 [&](Cell cell) { return cell.race == race; }));
+                                 [&](RaceAndType cell) { return cell.race == race; }));
   }
   std::erase_if(slices, [](const Slice& slice) { return slice.cells.empty(); });
   return slices;
@@ -89,7 +89,7 @@ std::vector<Slice> race_slices(const Rates& rates) {
 
 std::vector<Slice> all_slices(const Rates& rates) {
   std::vector<Slice> slices = blood_type_slices(rates);
-  slices.insert(slices.begin(), slice_where(rates, {}, [](Cell) { return true; }));
+  slices.insert(slices.begin(), slice_where(rates, {}, [](RaceAndType) { return true; }));
   const std::vector<Slice> races = race_slices(rates);
   if (races.size() > 1) slices.insert(slices.end(), races.begin(), races.end());
   return slices;
@@ -98,9 +98,9 @@ std::vector<Slice> all_slices(const Rates& rates) {
 std::optional<double> mean_over_candidates(const Rates& rates, const Slice& slice,
                                            const CellValue& value) {
   double candidates = 0;
-  for (const Cell cell : slice.cells) candidates += at(rates.candidates, cell);
+  for (const RaceAndType cell : slice.cells) candidates += at(rates.candidates, cell);
   double mean = 0;
-  for (const Cell cell : slice.cells) {
+  for (const RaceAndType cell : slice.cells) {
     const std::optional<double> of_cell = value(cell);
     if (!of_cell) return std::nullopt;
     mean += at(rates.candidates, cell) / candidates * *of_cell;
@@ -169,7 +169,7 @@ std::string name_types(const BloodTypes& types) {
   return text;
 }
 
-std::string name_cell(const Rates& rates, Cell cell) {
+std::string name_cell(const Rates& rates, RaceAndType cell) {
   return fmt::format("{} candidates of {}", rates.races[cell.race], name_type(cell.type));
 }
 

@@ -11,12 +11,14 @@
 // Sums and means over the cells of a population. A cell is one race with one blood type.
 namespace ktm::analysis {
 
-struct Cell {
+struct RaceAndType {
   std::size_t race = 0;
   std::size_t type = 0;
 };
 
-inline double at(const ByRaceAndType& table, Cell cell) { return table[cell.race][cell.type]; }
+inline double at(const ByRaceAndType& table, RaceAndType cell) {
+  return table[cell.race][cell.type];
+}
 
 ByBloodType by_blood_type(const ByRaceAndType& table);
 double total(const ByBloodType& values);
@@ -34,7 +36,7 @@ Group race_group(const Rates& rates, std::size_t race);
 // The cells behind one row of a report.
 struct Slice {
   std::vector<Group> groups;
-  std::vector<Cell> cells;
+  std::vector<RaceAndType> cells;
 };
 
 // Those that have candidates, and only their cells that have.
@@ -43,7 +45,7 @@ std::vector<Slice> race_slices(const Rates& rates);
 // Everybody, then each blood type, then each race if there are several.
 std::vector<Slice> all_slices(const Rates& rates);
 
-using CellValue = std::function<std::optional<double>(Cell)>;
+using CellValue = std::function<std::optional<double>(RaceAndType)>;
 
 // Nothing if a cell has no value.
 std::optional<double> mean_over_candidates(const Rates& rates, const Slice& slice,
@@ -80,6 +82,6 @@ std::string name_types(const BloodTypes& types);
 inline std::string name_type(std::size_t type) { return name_types(BloodTypes().set(type)); }
 
 // "black candidates of blood type O".
-std::string name_cell(const Rates& rates, Cell cell);
+std::string name_cell(const Rates& rates, RaceAndType cell);
 
 }  // namespace ktm::analysis

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "model/predictors.hpp"
 #include "model/variables.hpp"
 
 namespace ktm::analysis {
@@ -24,15 +25,14 @@ bool has_effect(const LinearPredictor& predictor, const Model& model) {
 }
 
 void require_hazards_by_age(const Model& model) {
-  const auto refuse_ratio = [&](const LinearPredictor& ratio, std::string_view key) {
-    if (!has_effect(ratio, model)) return;
+  for (const ModelPredictor& one : predictors_of(model)) {
+    if (one.decides != ModelPredictor::Decides::death || !has_effect(one.predictor, model))
+      continue;
     throw UserError(fmt::format(
         "the fluid model takes death rates by age, sex and race alone, and this model has '{0}'; "
         "set '{0}' to 0, or use another model",
-        key));
-  };
-  refuse_ratio(model.waitlist_log_hazard_ratio, "waitlist.log_hazard_ratio");
-  refuse_ratio(model.graft.death_log_hazard_ratio, "graft.death_log_hazard_ratio");
+        one.key));
+  }
   if (!model.removals.empty()) {
     throw UserError(
         "the fluid model cannot value a life after a removal from the list, and this model has "

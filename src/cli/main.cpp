@@ -116,9 +116,9 @@ int run_program(int argc, char** argv) {
   } catch (const UserError& error) {
     log(error.what());
     return exit_mistake;
-  } catch (const Interrupted& interruption) {
+  } catch (const runs::Interrupted& interruption) {
     log(interruption.what());
-    die_of_the_signal();
+    runs::die_of_the_signal();
   } catch (const std::bad_alloc&) {
     log("out of memory; use fewer --threads, or a smaller scenario");
   } catch (const std::exception& error) {

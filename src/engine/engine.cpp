@@ -62,9 +62,9 @@ Replicate Engine::run(std::size_t replicate, const Simd& simd, const MonthHook& 
   const Arrivals everybody = streams.draw_until(static_cast<double>(scenario_.months));
 
   Replicate result{replicate, static_cast<double>(start.warmup_months) / months_per_year};
-  for (const CompiledPolicy& policy : policies_) {
+  for (const MatchPolicy& policy : policies_) {
     Recorder recorder(scenario_, outputs_, policy);
-    World world(environment, policy, start, scenario_.months, &recorder,
+    World world(environment, policy, start, Period::study, scenario_.months, &recorder,
                 everybody.candidates.size());
     for (Arrivals arrivals = everybody; world.months_run() < scenario_.months;) {
       world.run_month(arrivals);
@@ -83,7 +83,7 @@ StartingState Engine::warm_up(const Environment& environment, const MonthHook& a
   const std::size_t wanted =
       warmup.until_list_size.value_or(std::numeric_limits<std::size_t>::max());
   World world(environment, *warmup_policy_, initial_list(environment, scenario_.replay.get()),
-              warmup.months, nullptr);
+              Period::warmup, warmup.months, nullptr);
   Streams streams(scenario_.model, population_, environment.random, Period::warmup,
                   scenario_.replay.get());
   std::size_t largest = world.list_size();

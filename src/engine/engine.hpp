@@ -31,8 +31,8 @@ class Engine {
   SurvivalModel survival_;
   OfferOdds offer_odds_;
   Outputs outputs_;
-  std::vector<CompiledPolicy> policies_;
-  std::optional<CompiledPolicy> warmup_policy_;
+  std::vector<MatchPolicy> policies_;
+  std::optional<MatchPolicy> warmup_policy_;
 };
 
 }  // namespace ktm

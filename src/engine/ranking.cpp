@@ -3,25 +3,23 @@
 #include <algorithm>
 #include <numeric>
 
-#include "core/text.hpp"
-#include "engine/replay.hpp"
 #include "match/match_run.hpp"
 #include "match/positions.hpp"
-#include "model/geography.hpp"
-#include "policy/equity_state.hpp"
+#include "model/occasions.hpp"
+#include "model/status.hpp"
 
 namespace ktm {
 namespace {
 
-using Kind = StatusChange::Kind;
-
 // Brings a list up to a moment.
 class DatedList {
  public:
-  DatedList(const CompiledPolicy& policy, const Labels& labels, std::vector<Candidate> candidates)
-      : list_(policy, [this](Handle handle) -> const Candidate& { return candidates_[handle]; }),
+  DatedList(const MatchPolicy& policy, const Labels& labels, std::vector<Candidate> candidates)
+      : list_(
+            policy, [this](Handle handle) -> const Candidate& { return candidates_[handle]; },
+            RunningState::ListSize::scaled),
         candidates_(std::move(candidates)),
-        cpra_(find_label(labels.candidate_traits, "cpra")) {
+        labels_(&labels) {
     for (Handle handle = 0; handle < candidates_.size(); ++handle) {
       const Candidate& candidate = candidates_[handle];
       events_.push_back({candidate.listed_month, candidate.id, handle, std::nullopt});
@@ -43,7 +41,7 @@ class DatedList {
       if (event.month > month || (event.month == month && event.ends_stay())) break;
       apply(event);
     }
-    equity_state_.update(list_, month);
+    list_.refresh_state(month);
   }
 
  private:
@@ -57,24 +55,15 @@ class DatedList {
   };
 
   void apply(const Event& event) {
-    Candidate& candidate = candidates_[event.handle];
     if (!event.change) return list_.add(event.handle);
     if (event.ends_stay()) return list_.remove(event.handle);
-    if (event.change->kind != Kind::cpra) {
-      candidate.active = event.change->kind == Kind::active;
-    } else if (cpra_) {
-      auto details = std::make_shared<Details>(*candidate.details);
-      details->traits[*cpra_] = event.change->cpra;
-      candidate.details = std::move(details);
-      candidate.sensitized = event.change->cpra > sensitized_above_cpra;
-    }
+    apply_change(*labels_, *event.change, candidates_[event.handle]);
     list_.update(event.handle);
   }
 
   Waitlist list_;
-  EquityState equity_state_{EquityState::Size::scaled};
   std::vector<Candidate> candidates_;  // by handle
-  std::optional<std::size_t> cpra_;
+  const Labels* labels_;
   std::vector<Event> events_;
   std::size_t next_ = 0;
 };
@@ -82,7 +71,7 @@ class DatedList {
 // The match run keeps only the sum of the points, so the terms come from its graph once more.
 class Itemiser {
  public:
-  Itemiser(const CompiledPolicy& policy, const Simd& simd)
+  Itemiser(const MatchPolicy& policy, const Simd& simd)
       : policy_(&policy),
         terms_(policy.graph, policy.graph.schedule(policy.terms)),
         inputs_(policy.input_count()),
@@ -105,14 +94,9 @@ class Itemiser {
  private:
   Ranked place_of(const Match& match, const Donor& donor) {
     const Candidate& candidate = match.candidate();
-    Inputs inputs;
-    inputs.set(candidate, donor);
-    inputs[Inputs::month] = donor.arrived_month;
+    Inputs inputs = inputs_of_pair(candidate, donor, donor.arrived_month, policy_->centres);
     inputs[Inputs::position] = positions_.of(match.slot);
     inputs[Inputs::list_size] = static_cast<double>(match.queue->size);
-    if (!policy_->centres.empty())
-      inputs[Inputs::distance_nm] =
-          great_circle_nm(donor.place, policy_->centres[candidate.centre].place);
     std::ranges::copy(inputs.values(), inputs_.begin());
     terms_.run(policy_->graph, inputs_, values_);
     Ranked place{match.handle(),
@@ -122,7 +106,7 @@ class Itemiser {
     return place;
   }
 
-  const CompiledPolicy* policy_;
+  const MatchPolicy* policy_;
   expr::ScalarProgram terms_;
   std::vector<double> inputs_;
   std::vector<double> values_;
@@ -131,7 +115,7 @@ class Itemiser {
 
 }  // namespace
 
-void rank_for_each(const CompiledPolicy& policy, const Labels& labels,
+void rank_for_each(const MatchPolicy& policy, const Labels& labels,
                    std::vector<Candidate> candidates, std::span<const Donor> donors,
                    std::size_t most,
                    const std::function<void(std::size_t, std::span<const Ranked>)>& report) {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "policy/compiled_policy.hpp"
+#include "match/match_policy.hpp"
 
 namespace ktm {
 
@@ -19,7 +19,7 @@ struct Ranked {
 // The match run of each donor, in order of arrival, against those who are on the list at that
 // moment by their listing and their history. Nobody is transplanted, and nothing is drawn.
 // `report` gets the donor's index and at most `most` places. Throws UserError.
-void rank_for_each(const CompiledPolicy& policy, const Labels& labels,
+void rank_for_each(const MatchPolicy& policy, const Labels& labels,
                    std::vector<Candidate> candidates, std::span<const Donor> donors,
                    std::size_t most,
                    const std::function<void(std::size_t, std::span<const Ranked>)>& report);

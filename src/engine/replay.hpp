@@ -5,14 +5,9 @@
 #include <vector>
 
 #include "model/gaps.hpp"
+#include "model/status.hpp"
 
 namespace ktm {
-
-// Whether nothing can follow it in a history.
-constexpr bool ends_stay(StatusChange::Kind kind) {
-  using Kind = StatusChange::Kind;
-  return kind == Kind::removal || kind == Kind::death || kind == Kind::transplant;
-}
 
 template <typename Person>
 struct Recorded {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/replay.hpp"
 #include "model/offers.hpp"
+#include "model/status.hpp"
 
 namespace ktm {
 namespace {
@@ -87,15 +87,6 @@ void draw_activity(const Environment& environment, Patient& patient) {
   schedule_change(environment, patient, patient.at_risk_month);
 }
 
-void set_cpra(const Labels& labels, Candidate& candidate, double cpra) {
-  candidate.sensitized = cpra > sensitized_above_cpra;
-  const auto trait = std::ranges::find(labels.candidate_traits, "cpra");
-  if (trait == labels.candidate_traits.end()) return;
-  auto details = std::make_shared<Details>(*candidate.details);
-  details->traits.at(trait - labels.candidate_traits.begin()) = cpra;
-  candidate.details = std::move(details);
-}
-
 // The model's hazards wait for the history's last entry: until then the patient is known to live.
 void follow_history(const Environment& environment, Patient& patient,
                     std::span<const StatusChange> history, std::vector<double>& scratch) {
@@ -174,11 +165,7 @@ void relist(const Environment& environment, Patient& patient, double month,
 void change_status(const Environment& environment, Patient& patient) {
   Candidate& candidate = patient.candidate;
   if (patient.changes < patient.recorded_changes) {
-    const StatusChange change = candidate.details->history[patient.changes];
-    if (change.kind == Kind::cpra) set_cpra(environment.model->labels, candidate, change.cpra);
-    if (change.kind == Kind::inactive) candidate.active = false;
-    // Whoever was really transplanted was fit for it.
-    if (change.kind == Kind::active || change.kind == Kind::transplant) candidate.active = true;
+    apply_change(environment.model->labels, candidate.details->history[patient.changes], candidate);
   } else {
     candidate.active = !candidate.active;
   }

@@ -79,10 +79,10 @@ IdSequence donor_ids(Origin origin, Period period) {
 std::vector<Streams::CandidateTimes> Streams::candidate_times(const Model& model,
                                                               const Random& random, Period period) {
   const CandidateStream& stream = model.candidates;
-  const auto process = [&](double share, int lane) {
+  const auto process = [&](double share, int substream) {
     return ArrivalProcess(
         random, Purpose::candidate_arrival, candidate_ids(model, period), share * stream.per_year,
-        period == Period::study ? share * stream.trend : 0, stream.arrivals, lane);
+        period == Period::study ? share * stream.trend : 0, stream.arrivals, substream);
   };
   if (stream.arrivals.kind == Interarrival::Kind::poisson) return {{process(1, 0), std::nullopt}};
   const Stratified<double> strata = stratum_shares(model.labels, stream.demography);

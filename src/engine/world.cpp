@@ -19,15 +19,13 @@ double first_arrival(std::span<const Person> people) {
 
 }  // namespace
 
-World::World(const Environment& environment, const CompiledPolicy& policy,
-             const StartingState& start, std::size_t horizon_months, Recorder* recorder,
-             std::size_t arrivals)
+World::World(const Environment& environment, const MatchPolicy& policy, const StartingState& start,
+             Period period, std::size_t horizon_months, Recorder* recorder, std::size_t arrivals)
     : environment_(environment),
       recorder_(recorder),
       list_(policy,
             [this](Handle handle) -> const Candidate& { return patients_[handle].candidate; }),
-      allocator_(environment, list_, recorder != nullptr ? Period::study : Period::warmup,
-                 start.kidneys_owed),
+      allocator_(environment, list_, period, start.kidneys_owed),
       calendar_(horizon_months),
       national_donors_(environment_, list_, horizon_months) {
   // Growing would hold the patients twice over, and room that is never touched costs nothing.
@@ -92,14 +90,14 @@ void World::admit(Patient patient, Entry entry) {
 }
 
 // In a large population, each event's patient is far from the cache.
-void World::expect(Handle handle) const {
+void World::prefetch_patient(Handle handle) const {
   prefetch(patients_[handle]);
-  list_.expect(handle);
-  if (recorder_ != nullptr) recorder_->expect(handle);
+  list_.prefetch_patient(handle);
+  if (recorder_ != nullptr) recorder_->prefetch_patient(handle);
 }
 
 void World::handle(const Event& event) {
-  expect(calendar_.patient_ahead(6));
+  prefetch_patient(calendar_.patient_ahead(6));
   const Patient& patient = patients_[event.patient];
   if (patient.stamp != event.stamp) return;
   if (patient.compartment == Compartment::graft) return end_graft(event.patient, event.month);
@@ -137,10 +135,10 @@ void World::end_graft(Handle handle, double month) {
 }
 
 void World::allocate(const Donor& donor, double month) {
-  equity_state_.update(list_, month);
+  list_.refresh_state(month);
   const auto allocation = allocator_.allocate(donor, month);
   if (!allocation) return;
-  for (const Placement& placement : allocation->placements()) expect(placement.recipient);
+  for (const Placement& placement : allocation->placements()) prefetch_patient(placement.recipient);
   if (recorder_ != nullptr) recorder_->allocated(allocation->record);
   for (const Placement& placement : allocation->placements()) transplant(donor, placement, month);
 }

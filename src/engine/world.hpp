@@ -6,16 +6,15 @@
 #include "engine/national_donors.hpp"
 #include "engine/record/recorder.hpp"
 #include "engine/stays.hpp"
-#include "policy/equity_state.hpp"
 
 namespace ktm {
 
 // The waiting list and the people with a graft, under one policy.
 class World {
  public:
-  // A warm-up has no recorder. `arrivals` is how many candidates will come, if that is known.
-  World(const Environment& environment, const CompiledPolicy& policy, const StartingState& start,
-        std::size_t horizon_months, Recorder* recorder, std::size_t arrivals = 0);
+  // The recorder may be null. `arrivals` is how many candidates will come, if that is known.
+  World(const Environment& environment, const MatchPolicy& policy, const StartingState& start,
+        Period period, std::size_t horizon_months, Recorder* recorder, std::size_t arrivals = 0);
   World(const World&) = delete;
   World(World&&) = delete;
   World& operator=(const World&) = delete;
@@ -35,7 +34,7 @@ class World {
   void next_patient_event(std::span<const Candidate>& candidates);
   void next_donor(std::span<const Donor>& donors, double month);
   void admit(Patient patient, PatientRecord::Entry entry);
-  void expect(Handle handle) const;
+  void prefetch_patient(Handle handle) const;
   void handle(const Event& event);
   void update_status(Handle handle, double month);
   void end_graft(Handle handle, double month);
@@ -48,7 +47,6 @@ class World {
   Environment environment_;
   Recorder* recorder_;
   Waitlist list_;
-  EquityState equity_state_;
   Allocator allocator_;
   Calendar calendar_;
   NationalDonors national_donors_;

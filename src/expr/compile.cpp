@@ -75,8 +75,8 @@ class Compiler {
       }
       valid.push_back(known);
     }
-    fail(syntax,
-         fmt::format("unknown name {}; {}", in_quotes(syntax.text), suggest(syntax.text, valid)));
+    throw UnknownName(error_at(source_, syntax.offset, "unknown name " + in_quotes(syntax.text)),
+                      syntax.text, suggest(syntax.text, valid));
   }
 
   Value call(const Syntax& syntax) {

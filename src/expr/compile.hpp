@@ -18,6 +18,20 @@ struct Value {
 
 using Names = std::map<std::string, Value>;
 
+// An expression reads a name that it was not given. A caller may know of a better remedy.
+class UnknownName : public UserError {
+ public:
+  UnknownName(const UserError& cause, std::string unknown, std::string advice)
+      : UserError(std::string(cause.what()) + "; " + advice),
+        without_remedy(cause.what()),
+        name(std::move(unknown)),
+        remedy(std::move(advice)) {}
+
+  std::string without_remedy;  // the place and the cause
+  std::string name;
+  std::string remedy;
+};
+
 // Parses and checks an expression and adds it to the graph. Throws UserError.
 Value compile(const Source& source, const Names& names, Graph& graph);
 

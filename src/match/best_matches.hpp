@@ -14,7 +14,7 @@ struct Match {
 
   const Candidate& candidate() const { return queue->candidate(slot); }
   Handle handle() const { return queue->handles[slot]; }
-  std::uint32_t seniority() const { return queue->screens[slot].seniority; }
+  std::uint32_t seniority() const { return queue->eligibilities[slot].seniority; }
 };
 
 // Within a queue the slots tell, which spares a look at two far-off candidates.

@@ -28,14 +28,14 @@ struct MatchRequest {
     return !closed_centres.empty() && closed_centres[centre] != 0;
   }
   bool is_ruled_out(PersonId id, std::uint32_t chance) const {
-    return pair_bits(crossmatch_salt, id) >> (64 - Screen::chance_bits) < chance;
+    return pair_bits(crossmatch_salt, id) >> (64 - Eligibility::chance_bits) < chance;
   }
   bool admits(const Queue& queue, std::size_t slot) const {
     if (!queue.is_active(slot)) return false;
-    const Screen& screen = queue.screens[slot];
-    return !is_ruled_out(screen.id, screen.ruled_out) && (!race || screen.race == *race) &&
-           !is_closed(screen.centre) &&
-           !(screen.has_antigens && is_unacceptable(donor, queue.candidate(slot)));
+    const Eligibility& eligibility = queue.eligibilities[slot];
+    return !is_ruled_out(eligibility.id, eligibility.ruled_out) &&
+           (!race || eligibility.race == *race) && !is_closed(eligibility.centre) &&
+           !(eligibility.has_antigens && is_unacceptable(donor, queue.candidate(slot)));
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include "model/occasions.hpp"
 
 namespace ktm {
 namespace {
@@ -60,7 +61,7 @@ void Scorer::score(const Rows& rows) {
   if (distance_) {
     double* const column = pairs_.buffer(*distance_);
     for (std::size_t row = 0; row < rows.count; ++row)
-      column[row] = inputs_->distances()[queue_->screens[rows.slot(row)].centre];
+      column[row] = inputs_->distances()[queue_->eligibilities[rows.slot(row)].centre];
   }
   pairs_.run(rows.count);
 }
@@ -104,12 +105,9 @@ void Scorer::load_positions(const Rows& rows, double* positions) const {
 UserError Scorer::undefined_score(std::size_t slot) const {
   const Candidate& candidate = queue_->candidate(slot);
   std::vector<double> values(inputs_->values().begin(), inputs_->values().end());
-  Inputs inputs;
-  inputs.set(candidate, *donor_);
-  inputs[Inputs::month] = values[Inputs::month];
+  Inputs inputs = inputs_of_pair(candidate, *donor_, values[Inputs::month], policy_->centres);
   inputs[Inputs::list_size] = values[Inputs::list_size];
   if (position_) inputs[Inputs::position] = positions_.of(slot);
-  if (distance_) inputs[Inputs::distance_nm] = inputs_->distances()[candidate.centre];
   std::ranges::copy(inputs.values(), values.begin());
   return ktm::undefined_score(*policy_, values);
 }

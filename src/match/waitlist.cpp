@@ -10,7 +10,7 @@
 namespace ktm {
 namespace {
 
-std::vector<expr::NodeId> schedule_at_listing(const CompiledPolicy& policy) {
+std::vector<expr::NodeId> schedule_at_listing(const MatchPolicy& policy) {
   std::vector<expr::NodeId> roots = policy.stored;
   if (policy.virtual_crossmatch) roots.push_back(*policy.virtual_crossmatch);
   return policy.graph.schedule(roots);
@@ -26,20 +26,22 @@ void pad_columns(Queue& queue) {
 
 }  // namespace
 
-Waitlist::Waitlist(const CompiledPolicy& policy, const Roster& roster)
+Waitlist::Waitlist(const MatchPolicy& policy, const CandidateLookup& lookup,
+                   RunningState::ListSize size)
     : policy_(&policy),
-      roster_(roster),
+      lookup_(lookup),
+      state_(policy, size),
       at_listing_(policy.graph, schedule_at_listing(policy)),
       scratch_(policy.graph.size()) {
   for (Queue& queue : queues_) {
-    queue.roster = roster;
+    queue.lookup = lookup;
     queue.stored.resize(policy.stored.size());
     queue.state.assign(policy.state_count, std::numeric_limits<double>::quiet_NaN());
   }
 }
 
 void Waitlist::add(Handle handle) {
-  const Candidate& candidate = roster_(handle);
+  const Candidate& candidate = lookup_(handle);
   Queue& queue = queues_[static_cast<std::size_t>(candidate.blood_type)];
   const std::size_t slot = queue.slots();
   if (candidate.listed_month < queue.latest_listing) {
@@ -47,7 +49,7 @@ void Waitlist::add(Handle handle) {
   }
   queue.latest_listing = candidate.listed_month;
   queue.handles.push_back(handle);
-  queue.screens.push_back({.seniority = joined_++});
+  queue.eligibilities.push_back({.seniority = joined_++});
   if (slot % slots_per_word == 0) pad_columns(queue);
   queue.occupied.back() |= bit_of(slot);
   queue.first_word = std::min(queue.first_word, slot / slots_per_word);
@@ -63,13 +65,19 @@ void Waitlist::add(Handle handle) {
 void Waitlist::update(Handle handle) {
   const auto [slot, blood_type] = places_[handle];
   Queue& queue = queues_[static_cast<std::size_t>(blood_type)];
-  fill(queue, slot, roster_(handle));
+  fill(queue, slot, lookup_(handle));
   queue.updated.push_back(slot);
   if (queue.updated.size() > 4 * queue.slots()) close_gaps(queue);
 }
 
-void Waitlist::set_state(std::span<const double> state) {
-  if (state.size() < policy_->state_count) throw std::logic_error("too little state for a policy");
+void Waitlist::refresh_state(double month) {
+  if (!state_.begin_count(month)) return;
+  for (const Queue& queue : queues_) {
+    for (std::size_t slot = 0; slot < queue.slots(); ++slot) {
+      if (queue.is_occupied(slot)) state_.count(queue.candidate(slot), month);
+    }
+  }
+  const std::vector<double> state = state_.values(size_);
   for (Queue& queue : queues_) {
     std::copy_n(state.begin(), queue.state.size(), queue.state.begin());
     ++queue.state_changes;
@@ -92,10 +100,11 @@ void Waitlist::fill(Queue& queue, std::size_t slot, const Candidate& candidate) 
     queue.stored[i][slot] = scratch_[policy_->stored[i]];
   }
 
-  Screen& screen = queue.screens[slot];
+  Eligibility& eligibility = queue.eligibilities[slot];
   const bool has_antigens = candidate.details && candidate.details->antigens;
-  queue.with_antigens += (has_antigens ? 1 : 0) - (screen.has_antigens ? 1 : 0);
-  screen = {0, candidate.id, screen.seniority, candidate.centre, candidate.race, has_antigens};
+  queue.with_antigens += (has_antigens ? 1 : 0) - (eligibility.has_antigens ? 1 : 0);
+  eligibility = {0,           candidate.id, eligibility.seniority, candidate.centre, candidate.race,
+                 has_antigens};
   if (!policy_->virtual_crossmatch || has_antigens) return;
   const double chance = scratch_[*policy_->virtual_crossmatch];
   if (std::isnan(chance) || chance < 0 || chance > 1) {
@@ -104,7 +113,7 @@ void Waitlist::fill(Queue& queue, std::size_t slot, const Candidate& candidate) 
                                 "from 0 to 1",
                                 chance));
   }
-  screen.ruled_out = static_cast<std::uint32_t>(std::ldexp(chance, Screen::chance_bits));
+  eligibility.ruled_out = static_cast<std::uint32_t>(std::ldexp(chance, Eligibility::chance_bits));
 }
 
 void Waitlist::remove(Handle handle) {
@@ -114,7 +123,7 @@ void Waitlist::remove(Handle handle) {
   queue.active[slot / slots_per_word] &= ~bit_of(slot);
   while (queue.first_word < queue.occupied.size() && queue.occupied[queue.first_word] == 0)
     ++queue.first_word;
-  if (queue.with_antigens > 0 && queue.screens[slot].has_antigens) --queue.with_antigens;
+  if (queue.with_antigens > 0 && queue.eligibilities[slot].has_antigens) --queue.with_antigens;
   ++queue.changes;
   --queue.size;
   --size_;
@@ -139,7 +148,7 @@ void Waitlist::close_gaps(Queue& queue) {
     column.resize(kept.size());
   };
   close(queue.handles);
-  close(queue.screens);
+  close(queue.eligibilities);
   for (auto& column : queue.antigens) close(column);
   for (auto& column : queue.stored) close(column);
   SlotBits active(round_up(queue.size, slots_per_word) / slots_per_word);

@@ -8,7 +8,8 @@
 
 #include "core/prefetch.hpp"
 #include "core/simd.hpp"
-#include "policy/compiled_policy.hpp"
+#include "match/match_policy.hpp"
+#include "policy/running_state.hpp"
 
 namespace ktm {
 
@@ -16,7 +17,7 @@ namespace ktm {
 using Handle = std::uint32_t;
 
 // Finds the caller's candidate. The list keeps no copy, and asks only for those who are on it.
-using Roster = std::function<const Candidate&(Handle)>;
+using CandidateLookup = std::function<const Candidate&(Handle)>;
 
 // A row of a queue.
 using Slot = std::uint32_t;
@@ -27,7 +28,7 @@ template <typename T>
 using Column = std::vector<T, boost::alignment::aligned_allocator<T, vector_bytes>>;
 
 // What decides whether a candidate is in a donor's match run at all. See MatchRequest.
-struct Screen {
+struct Eligibility {
   static constexpr unsigned chance_bits = 31;
 
   std::uint32_t ruled_out = 0;  // the chance of the virtual crossmatch, in units of 2^-chance_bits
@@ -51,11 +52,11 @@ inline bool has_slot(const SlotBits& bits, std::size_t slot) {
 // vacates a slot; the gaps are closed when they have become many.
 struct Queue {
   std::size_t slots() const { return handles.size(); }
-  const Candidate& candidate(std::size_t slot) const { return roster(handles[slot]); }
+  const Candidate& candidate(std::size_t slot) const { return lookup(handles[slot]); }
   bool is_occupied(std::size_t slot) const { return has_slot(occupied, slot); }
   bool is_active(std::size_t slot) const { return has_slot(active, slot); }
 
-  Roster roster;
+  CandidateLookup lookup;
   std::size_t size = 0;
   std::size_t first_word = 0;  // the earlier ones are vacant
   double latest_listing = -std::numeric_limits<double>::infinity();
@@ -67,7 +68,7 @@ struct Queue {
   std::vector<Slot> updated;      // since the gaps were closed, in order
   std::vector<double> state;      // as CompiledPolicy::state_count
   std::vector<Handle> handles;
-  std::vector<Screen> screens;
+  std::vector<Eligibility> eligibilities;
 
   // These are padded to whole words of slots.
   SlotBits occupied;
@@ -78,7 +79,8 @@ struct Queue {
 
 class Waitlist {
  public:
-  Waitlist(const CompiledPolicy& policy, const Roster& roster);
+  Waitlist(const MatchPolicy& policy, const CandidateLookup& lookup,
+           RunningState::ListSize size = RunningState::ListSize::as_it_is);
 
   // Candidates come in the order of their listing, and of their ids where that ties.
   void add(Handle handle);
@@ -87,17 +89,17 @@ class Waitlist {
   // For someone whose traits or activity have changed, but not their blood type or listing.
   void update(Handle handle);
 
-  // The values of the policy's inputs from Inputs::state on. The next match run must bound every
-  // candidate's points again, so call it about once a month.
-  void set_state(std::span<const double> state);
+  // Call it before each match run. At the first one of a month, it works out again whatever the
+  // policy reads of the list as a whole.
+  void refresh_state(double month);
 
-  void expect(Handle handle) const {
+  void prefetch_patient(Handle handle) const {
     if (handle < places_.size()) prefetch(places_[handle]);
   }
 
   std::size_t size() const { return size_; }
   const Queue& queue(std::size_t blood_type) const { return queues_[blood_type]; }
-  const CompiledPolicy& policy() const { return *policy_; }
+  const MatchPolicy& policy() const { return *policy_; }
 
  private:
   struct Place {
@@ -108,8 +110,9 @@ class Waitlist {
   void fill(Queue& queue, std::size_t slot, const Candidate& candidate);
   void close_gaps(Queue& queue);
 
-  const CompiledPolicy* policy_;
-  Roster roster_;
+  const MatchPolicy* policy_;
+  CandidateLookup lookup_;
+  RunningState state_;
   expr::ScalarProgram at_listing_;
   Inputs inputs_;
   std::vector<double> scratch_;

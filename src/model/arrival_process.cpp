@@ -8,7 +8,8 @@
 namespace ktm {
 
 ArrivalProcess::ArrivalProcess(const Random& random, Purpose purpose, IdSequence ids,
-                               double per_year, double trend, const Interarrival& gaps, int lane)
+                               double per_year, double trend, const Interarrival& gaps,
+                               int substream)
     : random_(random),
       purpose_(purpose),
       id_(ids.first - ids.step),
@@ -16,14 +17,14 @@ ArrivalProcess::ArrivalProcess(const Random& random, Purpose purpose, IdSequence
       per_year_(per_year),
       trend_(trend),
       gaps_(gaps),
-      lane_(lane) {
+      substream_(substream) {
   advance();
 }
 
 // With mean 1. The first is what remains of a gap at a random moment, so that the rate is right
 // from the start and the blood types are not in step.
 double ArrivalProcess::draw_gap() {
-  Draws draws = random_.draws(purpose_, id_, lane_);
+  Draws draws = random_.draws(purpose_, id_, substream_);
   const bool first = !std::exchange(started_, true);
   if (gaps_.kind == Interarrival::Kind::poisson) return draws.exponential();
   if (gaps_.kind == Interarrival::Kind::deterministic) return first ? draws.uniform() : 1;

@@ -12,11 +12,11 @@ struct IdSequence {
 };
 
 // A renewal process from month 0, whose yearly rate is per_year + trend * years. Processes that
-// have the same purpose and ids are independent if their `lane` differs.
+// have the same purpose and ids are independent if their `substream` differs.
 class ArrivalProcess {
  public:
   ArrivalProcess(const Random& random, Purpose purpose, IdSequence ids, double per_year,
-                 double trend, const Interarrival& gaps = {}, int lane = 0);
+                 double trend, const Interarrival& gaps = {}, int substream = 0);
 
   // The next arrival. Its month is infinite when nobody else comes.
   double month() const { return month_; }
@@ -33,7 +33,7 @@ class ArrivalProcess {
   double per_year_;
   double trend_;
   Interarrival gaps_;
-  int lane_;
+  int substream_;
   bool started_ = false;
   double expected_arrivals_ = 0;  // the integral of the rate up to the next arrival
   double month_ = 0;

@@ -27,8 +27,8 @@ inline double distance_between(const Candidate& candidate, const Donor& donor,
   return centres.empty() ? 0 : great_circle_nm(donor.place, centres[candidate.centre].place);
 }
 
-inline Inputs inputs_at_transplant(const Candidate& candidate, const Donor& donor, double month,
-                                   std::span<const Site> centres) {
+inline Inputs inputs_of_pair(const Candidate& candidate, const Donor& donor, double month,
+                             std::span<const Site> centres) {
   Inputs inputs;
   inputs.set(candidate, donor);
   inputs[Inputs::month] = month;

@@ -67,7 +67,7 @@ double SurvivalModel::graft_death_ratio(const Candidate& candidate, const Donor&
                                         std::vector<double>& scratch) const {
   const std::optional<Predictor>& log_ratio = graft_death_.log_ratio;
   if (!log_ratio) return 1;
-  return ratio_from((*log_ratio)(inputs_at_transplant(candidate, donor, now, centres_), scratch));
+  return ratio_from((*log_ratio)(inputs_of_pair(candidate, donor, now, centres_), scratch));
 }
 
 double SurvivalModel::removal_month(const Candidate& candidate, std::size_t cause, double now,
@@ -78,7 +78,7 @@ double SurvivalModel::removal_month(const Candidate& candidate, std::size_t caus
 
 double SurvivalModel::prognostic_index(const Candidate& candidate, const Donor& donor, double now,
                                        std::vector<double>& scratch) const {
-  return index_(inputs_at_transplant(candidate, donor, now, centres_), scratch);
+  return index_(inputs_of_pair(candidate, donor, now, centres_), scratch);
 }
 
 double SurvivalModel::graft_life_months(double prognostic_index, double budget) const {

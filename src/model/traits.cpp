@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <limits>
+#include "model/status.hpp"
 
 namespace ktm {
 
@@ -21,7 +22,7 @@ TraitSampler::TraitSampler(const Model& model, const std::vector<Trait>& traits,
   const bool of_candidate = first == Inputs::candidate_traits;
   const expr::Dependencies known = of_candidate ? depends::listing : depends::donor;
   for (const auto& [name, value] : traits) {
-    Rule rule{Predictor(value, model, known | depends::luck), of_candidate && name == "cpra",
+    Rule rule{Predictor(value, model, known | depends::luck), of_candidate && name == cpra_trait,
               value.empty() ? Location{} : value.front().variable.where};
     const InputSet needed = rule.value.reads();
     for (std::size_t later = rules_.size(); later < count_; ++later) {

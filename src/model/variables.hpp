@@ -20,7 +20,7 @@ inline constexpr expr::Dependencies mismatches = 8;
 inline constexpr expr::Dependencies position = 16;  // among the listed of one blood type
 inline constexpr expr::Dependencies list_size = 32;
 inline constexpr expr::Dependencies place = 64;   // the donor's distance from a centre
-inline constexpr expr::Dependencies state = 128;  // see Waitlist::set_state
+inline constexpr expr::Dependencies state = 128;  // see RunningState
 inline constexpr expr::Dependencies offer = 256;
 inline constexpr expr::Dependencies luck = 512;  // the draws of a trait
 

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "expr/syntax.hpp"
-#include "match/index/policy_bounds.hpp"
 #include "policy/fluid_variables.hpp"
 
 namespace ktm {
@@ -66,7 +65,12 @@ CompiledPolicy::CompiledPolicy(Policy policy, const Model& model)
         compile_predictor(chance, model_variables(model, graph), depends::candidate, graph);
     virtual_crossmatch_where = chance.front().variable.where;
   }
-  bounds = std::make_shared<PolicyBounds>(*this);
+}
+
+InputSet policy_reads(Policy policy, const Model& model) {
+  if (!policy.fluid) policy.fluid = stand_in_indices();
+  const CompiledPolicy compiled(std::move(policy), model);
+  return reads(compiled.graph, std::array{compiled.precedence, compiled.points});
 }
 
 bool is_stored(const expr::Node& node) { return node.dependencies == depends::candidate; }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <vector>
 
@@ -13,8 +12,6 @@ namespace ktm {
 
 // A precedence of this or more gets no offer.
 inline constexpr double no_offer = 1e9;
-
-struct PolicyBounds;
 
 // A policy's expressions, checked against a model and compiled once. Threads share it.
 struct CompiledPolicy {
@@ -44,8 +41,6 @@ struct CompiledPolicy {
   // The parts that depend on the candidate alone, which the list keeps as columns.
   std::vector<expr::NodeId> stored;
 
-  std::shared_ptr<const PolicyBounds> bounds;
-
   std::size_t state_count = 0;  // of the inputs from Inputs::state on
 
   // What the match run needs of the model.
@@ -53,6 +48,10 @@ struct CompiledPolicy {
   std::optional<expr::NodeId> virtual_crossmatch;
   Location virtual_crossmatch_where;
 };
+
+// The inputs that a policy's tiers and points read. It does not need the fluid model's tables:
+// without them, their variables count as reading all that any such table could. Throws UserError.
+InputSet policy_reads(Policy policy, const Model& model);
 
 // Whether a node is fixed from one listing to the next.
 bool is_stored(const expr::Node& node);

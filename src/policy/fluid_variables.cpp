@@ -114,6 +114,15 @@ FluidReads fluid_reads(const Policy& policy) {
   return reads;
 }
 
+std::shared_ptr<const FluidIndices> stand_in_indices() {
+  const AgeGrid ages{.bands = 2};
+  const expr::Table risk{{0, 1}, {0, 1}};
+  const std::vector<double> two{0, 1};
+  return std::make_shared<FluidIndices>(
+      FluidIndices{std::make_shared<QalyTable>(QalyTable{1, ages, risk, two, {two, two}}),
+                   std::make_shared<EquityTable>(EquityTable{1, ages, 1, risk, two})});
+}
+
 void add_fluid_variables(const Policy& policy, expr::Graph& graph, expr::Names& names) {
   const FluidReads reads = fluid_reads(policy);
   const FluidIndices tables = policy.fluid ? *policy.fluid : FluidIndices{};

@@ -14,6 +14,9 @@ struct FluidReads {
 };
 FluidReads fluid_reads(const Policy& policy);
 
+// The smallest tables that read every input that real ones can. Their values mean nothing.
+std::shared_ptr<const FluidIndices> stand_in_indices();
+
 // Adds fluid.qaly_gain, fluid.waiting_qalys and fluid.equity_gain, from the policy's tables and
 // the prognostic_index among the names.
 void add_fluid_variables(const Policy& policy, expr::Graph& graph, expr::Names& names);

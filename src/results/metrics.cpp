@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "results/headlines.hpp"
 #include "results/inequity.hpp"
 
 namespace ktm {
@@ -47,6 +48,7 @@ Metrics::Metrics(const Grouping& grouping, const Features& features, const Valua
   add_features(features);
   add_survival();
   add_inequity();
+  describe_for_readers(layout_);
 }
 
 double Metrics::Definition::value(const GroupTotals& group) const {
@@ -62,30 +64,39 @@ void Metrics::add(Quantity quantity, Formula formula, Of of) {
 
 void Metrics::add_counts(const Features& features) {
   // The monthly sums come first, in the order of Sum, because the series take their names.
-  const std::vector<std::pair<Sum, Quantity>> counts{
+  struct Count {
+    Sum sum;
+    Quantity quantity;
+    Of of = Of::candidates;
+  };
+  const std::vector<Count> counts{
       {Sum::new_candidates, {"new_candidates", "people", "first listings"}},
       {Sum::relistings, {"relistings", "people", "returns to the list after a graft failure"}},
-      {Sum::transplants, {"transplants", "transplants", "transplants"}},
+      {Sum::transplants, {"transplants", "transplants", "transplants"}, Of::transplants},
       {Sum::waitlist_deaths, {"waitlist_deaths", "people", "deaths on the list"}},
       {Sum::waitlist_removals, {"waitlist_removals", "people", "removals from the list"}},
       {Sum::graft_failures, {"graft_failures", "grafts", "graft failures"}},
       {Sum::graft_deaths, {"graft_deaths", "people", "deaths with a functioning graft"}},
-      {Sum::kidneys_recovered, {"kidneys_recovered", "kidneys", "kidneys from local donors"}},
-      {Sum::kidneys_imported, {"kidneys_imported", "kidneys", "kidneys received from the nation"}},
-      {Sum::kidneys_exported, {"kidneys_exported", "kidneys", "kidneys sent to the nation"}},
-      {Sum::kidneys_unused, {"kidneys_unused", "kidneys", "kidneys that nobody took"}},
+      {Sum::kidneys_recovered,
+       {"kidneys_recovered", "kidneys", "kidneys from local donors"},
+       Of::donors},
+      {Sum::kidneys_imported,
+       {"kidneys_imported", "kidneys", "kidneys received from the nation"},
+       Of::donors},
+      {Sum::kidneys_exported,
+       {"kidneys_exported", "kidneys", "kidneys sent to the nation"},
+       Of::donors},
+      {Sum::kidneys_unused, {"kidneys_unused", "kidneys", "kidneys that nobody took"}, Of::donors},
       {Sum::initial_list_size, {"initial_list_size", "people", "people on the list at the start"}},
       {Sum::final_list_size, {"final_list_size", "people", "people on the list at the end"}},
       {Sum::initial_grafts, {"initial_grafts", "people", "people with a graft at the start"}},
       {Sum::final_grafts, {"final_grafts", "people", "people with a graft at the end"}},
   };
   const std::vector<Sum> monthly = monthly_sums(features);
-  for (const auto& [sum, quantity] : counts) {
+  for (const auto& [sum, quantity, of] : counts) {
     if (sum == Sum::waitlist_removals && features.removal_causes.empty()) continue;
-    const Of people = quantity.units == "kidneys" ? Of::donors : Of::candidates;
     add(
-        quantity, [counted = sum](const GroupTotals& group) { return group.sums[counted]; },
-        sum == Sum::transplants ? Of::transplants : people);
+        quantity, [counted = sum](const GroupTotals& group) { return group.sums[counted]; }, of);
     if (std::ranges::count(monthly, sum) > 0) layout_.series.push_back(quantity);
   }
   layout_.series.push_back({"list_size", "people", "people on the list at the month's end"});

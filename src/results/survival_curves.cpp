@@ -33,7 +33,7 @@ struct RiskSet {
 void SurvivalCurves::add(const Grouping::Membership& groups, double months, End end) {
   for (const std::uint8_t group : groups) ++followed_[group];
   if (months <= survival_years.back() * months_per_year)
-    spells_.add({.groups = groups, .kind = static_cast<std::uint8_t>(end), .months = months});
+    spells_.add({.groups = groups, .kind = static_cast<std::uint8_t>(end), .value = months});
 }
 
 std::vector<SurvivalCurves::Estimates> SurvivalCurves::estimate() {
@@ -46,10 +46,10 @@ std::vector<SurvivalCurves::Estimates> SurvivalCurves::estimate() {
   std::size_t next = 0;
   for (std::size_t i = 0; i < survival_years.size(); ++i) {
     const double months = survival_years[i] * months_per_year;
-    for (; next < spells_.size() && spells_[next].months <= months; ++next) {
-      const Spell spell = spells_[next];
+    for (; next < spells_.size() && spells_[next].value <= months; ++next) {
+      const GroupedValue spell = spells_[next];
       for (const std::uint8_t group : spell.groups)
-        curves[group].end_one(static_cast<End>(spell.kind), spell.months);
+        curves[group].end_one(static_cast<End>(spell.kind), spell.value);
     }
     for (std::size_t group = 0; group < curves.size(); ++group) {
       const RiskSet& curve = curves[group];

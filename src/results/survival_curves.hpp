@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "results/spells.hpp"
+#include "results/grouped_values.hpp"
 
 namespace ktm {
 
@@ -32,7 +32,7 @@ class SurvivalCurves {
   std::vector<Estimates> estimate();
 
  private:
-  Spells spells_;                       // those that ended by the last of the survival years
+  GroupedValues spells_;                // those that ended by the last of the survival years
   std::vector<std::int64_t> followed_;  // by group
 };
 

@@ -52,8 +52,8 @@ void Tally::for_each_membership(const Groups& groups, Action action) const {
 
 void Tally::transplant(const Groups& groups, const Transplant& transplant) {
   for_each_membership(groups, [&](const Grouping::Membership& membership) {
-    waits_.add({.groups = membership, .months = transplant.wait_months});
-    if (has_distances_) distances_.add({.groups = membership, .months = transplant.distance_nm});
+    waits_.add({.groups = membership, .value = transplant.wait_months});
+    if (has_distances_) distances_.add({.groups = membership, .value = transplant.distance_nm});
   });
   add(Sum::transplants, groups);
   add(Sum::wait_months, groups, transplant.wait_months);
@@ -124,12 +124,12 @@ void Tally::end_month(std::size_t list_size, std::size_t functioning_grafts) {
 }
 
 // Interpolates between order statistics, as R and NumPy do by default.
-void Tally::find_quartiles(Spells& values, Quartiles GroupTotals::*quartiles) {
+void Tally::find_quartiles(GroupedValues& values, Quartiles GroupTotals::*quartiles) {
   values.sort();
   std::vector<std::vector<double>> by_group(totals_.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const Spell value = values[i];
-    for (const std::uint8_t group : value.groups) by_group[group].push_back(value.months);
+    const GroupedValue one = values[i];
+    for (const std::uint8_t group : one.groups) by_group[group].push_back(one.value);
   }
   for (std::size_t group = 0; group < totals_.size(); ++group) {
     const std::vector<double>& sorted = by_group[group];

@@ -120,7 +120,7 @@ class Tally {
   template <typename Action>
   void for_each_membership(const Groups& groups, Action action) const;
   void add_discounted(Sum compartment, const Groups& groups, double from, double to);
-  void find_quartiles(Spells& values, Quartiles GroupTotals::*quartiles);
+  void find_quartiles(GroupedValues& values, Quartiles GroupTotals::*quartiles);
 
   const Grouping* grouping_;
   Valuation valuation_;
@@ -128,8 +128,8 @@ class Tally {
   bool has_distances_;
   bool has_offer_numbers_;
   std::vector<GroupTotals> totals_;  // by group, and one more for Grouping::no_group
-  Spells waits_;
-  Spells distances_;
+  GroupedValues waits_;
+  GroupedValues distances_;
   std::vector<SurvivalCurves> curves_;
   std::vector<Sum> monthly_;
   std::vector<std::vector<std::int32_t>> series_;

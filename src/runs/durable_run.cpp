@@ -11,17 +11,17 @@
 #include "runs/shards.hpp"
 #include "runs/study_identity.hpp"
 
-namespace ktm::cli {
+namespace ktm::runs {
 namespace {
 
 namespace fs = std::filesystem;
 
-io::Manifest make_way(const io::WorkFolder& folder, io::Manifest manifest, Earlier earlier) {
+Manifest make_way(const WorkFolder& folder, Manifest manifest, Earlier earlier) {
   if (earlier == Earlier::overwrite) {
-    io::Journal::remove_from(folder.path());
+    Journal::remove_from(folder.path());
     manifest.overwrites = true;
   } else if (earlier == Earlier::refuse) {
-    if (io::Journal::is_in(folder.path())) {
+    if (Journal::is_in(folder.path())) {
       throw UserError({folder.output().string()},
                       "a run for this file was left unfinished; add --resume to finish it, or "
                       "--force to start again");
@@ -40,32 +40,32 @@ io::Manifest make_way(const io::WorkFolder& folder, io::Manifest manifest, Earli
 
 }  // namespace
 
-DurableRun::DurableRun(const io::WorkFolder& folder, io::Manifest manifest, Earlier earlier)
+DurableRun::DurableRun(const WorkFolder& folder, Manifest manifest, Earlier earlier)
     : folder_(&folder), journal_(folder.path(), make_way(folder, std::move(manifest), earlier)) {
   if (io::is_taken(folder.output()) && !journal_.manifest().overwrites) examine_finished_file();
 }
 
 void DurableRun::examine_finished_file() {
   const fs::path& output = folder_->output();
-  const io::Manifest& wanted = journal_.manifest();
-  io::Manifest found;
+  const Manifest& wanted = journal_.manifest();
+  Manifest found;
   try {
-    found = wanted.shard ? io::verify_shard(output, throw_if_interrupted)
-                         : io::Manifest{io::read_identity(output)};
-  } catch (const io::Damage& damage) {
+    found = wanted.shard ? verify_shard(output, throw_if_interrupted)
+                         : Manifest{io::read_identity(output)};
+  } catch (const Damage& damage) {
     refuse_to_resume(output, fmt::format("is damaged or no shard ({})", damage.what()));
   }
-  if (const auto why = io::mismatch(found, wanted)) refuse_to_resume(output, "is from " + *why);
+  if (const auto why = mismatch(found, wanted)) refuse_to_resume(output, "is from " + *why);
   finished_replicates_ = found.header.replicates;
   if (finished_replicates_ > wanted.header.replicates) {
     refuse_to_resume(output, fmt::format("holds {} replicates, more than the {} asked for",
                                          finished_replicates_, wanted.header.replicates));
   }
-  is_finished_ = !io::mismatch(found.header, wanted.header, io::Length::same);
+  is_finished_ = !mismatch(found.header, wanted.header, Length::same);
 }
 
 std::size_t DurableRun::units_kept() const {
-  const io::Manifest& manifest = journal_.manifest();
+  const Manifest& manifest = journal_.manifest();
   if (is_finished_ && manifest.shard) return manifest.end() - manifest.first();
   return std::max(journal_.size(), finished_replicates_ * manifest.header.sweep.labels.size());
 }
@@ -89,7 +89,7 @@ void DurableRun::finish(const Study& study, const RunOptions& options) {
 
 void DurableRun::complete(const Study& study, const RunOptions& options) {
   const fs::path& output = folder_->output();
-  const io::Manifest& manifest = journal_.manifest();
+  const Manifest& manifest = journal_.manifest();
   if (finished_replicates_ > 0) {
     try {
       io::read_units(output, manifest.header, [this](const io::StoredUnit& stored) {
@@ -117,7 +117,7 @@ void DurableRun::write(const fs::path& path, const Outcome& outcome) const {
     throw_if_interrupted();
     return journal_.stored(unit);
   };
-  if (journal_.manifest().shard) return io::write_shard(path, journal_.manifest(), unit_at);
+  if (journal_.manifest().shard) return write_shard(path, journal_.manifest(), unit_at);
   io::ResultHeader header = journal_.manifest().header;
   header.replicates = outcome.replicates;
   io::write_result(path, header, outcome, unit_at);
@@ -145,4 +145,4 @@ std::string DurableRun::with_mend(const std::string& failure) {
                      failure, in_quotes(folder_->output().string()));
 }
 
-}  // namespace ktm::cli
+}  // namespace ktm::runs

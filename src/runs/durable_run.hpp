@@ -6,7 +6,7 @@
 #include "runs/journal.hpp"
 #include "runs/work_folder.hpp"
 
-namespace ktm::cli {
+namespace ktm::runs {
 
 // What to do about a result, finished or not, that is there already.
 enum class Earlier : std::uint8_t { refuse, overwrite, resume };
@@ -16,7 +16,7 @@ enum class Earlier : std::uint8_t { refuse, overwrite, resume };
 class DurableRun {
  public:
   // Throws UserError when what is there already stands in the way.
-  DurableRun(const io::WorkFolder& folder, io::Manifest manifest, Earlier earlier);
+  DurableRun(const WorkFolder& folder, Manifest manifest, Earlier earlier);
 
   // Units that need not be run.
   std::size_t units_kept() const;
@@ -33,10 +33,10 @@ class DurableRun {
   void tidy();
   std::string with_mend(const std::string& failure);
 
-  const io::WorkFolder* folder_;
-  io::Journal journal_;
+  const WorkFolder* folder_;
+  Journal journal_;
   bool is_finished_ = false;
   std::size_t finished_replicates_ = 0;  // of the result file that is being extended
 };
 
-}  // namespace ktm::cli
+}  // namespace ktm::runs

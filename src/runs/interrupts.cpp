@@ -3,7 +3,7 @@
 #include <atomic>
 #include <csignal>
 
-namespace ktm::cli {
+namespace ktm::runs {
 namespace {
 
 // A signal handler can reach nothing but a static variable.
@@ -33,4 +33,4 @@ void throw_if_interrupted() {
 
 void die_of_the_signal() { static_cast<void>(std::raise(caught_signal())); }
 
-}  // namespace ktm::cli
+}  // namespace ktm::runs

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-namespace ktm::cli {
+namespace ktm::runs {
 
 class Interrupted : public std::runtime_error {
  public:
@@ -17,4 +17,4 @@ void throw_if_interrupted();
 // A shell stops a loop only when its child died of the signal.
 void die_of_the_signal();
 
-}  // namespace ktm::cli
+}  // namespace ktm::runs

@@ -8,7 +8,7 @@
 #include "runs/study_identity.hpp"
 #include "runs/work_folder.hpp"
 
-namespace ktm::io {
+namespace ktm::runs {
 namespace {
 
 namespace fs = std::filesystem;
@@ -70,15 +70,15 @@ bool Journal::has(Unit unit) const {
 }
 
 Replicate Journal::load(Unit unit) const {
-  StoredUnit found = stored(unit);
+  io::StoredUnit found = stored(unit);
   Replicate replicate{.index = unit.replicate, .warmup_years = found.warmup_years};
   replicate.point = unit.point;
-  for (StoredRun& run : found.runs)
+  for (io::StoredRun& run : found.runs)
     replicate.runs.push_back({std::move(run.metrics), std::move(run.series)});
   return replicate;
 }
 
-StoredUnit Journal::stored(Unit unit) const {
+io::StoredUnit Journal::stored(Unit unit) const {
   const std::lock_guard lock(mutex_);
   const Place place = places_.at(unit.point).at(unit.replicate);
   if (readers_.size() > most_open_files) readers_.clear();
@@ -93,7 +93,7 @@ StoredUnit Journal::stored(Unit unit) const {
   }
 }
 
-void Journal::store(const StoredUnit& unit) {
+void Journal::store(const io::StoredUnit& unit) {
   const std::string bytes = encode(unit);
   const std::lock_guard lock(mutex_);
   if (!writer_) writer_.emplace(files_.back(), manifest_);
@@ -134,4 +134,4 @@ void Journal::discard() {
   for (const fs::path& path : files_) fs::remove(path, ignored);
 }
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

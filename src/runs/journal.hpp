@@ -8,7 +8,7 @@
 
 #include "runs/unit_file.hpp"
 
-namespace ktm::io {
+namespace ktm::runs {
 
 // The finished units of an unfinished study, in a folder. Each run appends to a file of its own,
 // and changes no other, so neither a crash nor a second run can spoil what is there.
@@ -25,8 +25,8 @@ class Journal final : public Checkpoint {
   void save(const Replicate& replicate) override { store(pack_(replicate)); }
   void flush() override;
 
-  StoredUnit stored(Unit unit) const;
-  void store(const StoredUnit& unit);
+  io::StoredUnit stored(Unit unit) const;
+  void store(const io::StoredUnit& unit);
 
   const Manifest& manifest() const { return manifest_; }
   std::size_t size() const;
@@ -47,7 +47,7 @@ class Journal final : public Checkpoint {
 
   std::filesystem::path folder_;
   Manifest manifest_;
-  UnitPacker pack_;
+  io::UnitPacker pack_;
   mutable std::mutex mutex_;
   std::vector<std::filesystem::path> files_;  // this run's is the last
   std::vector<std::vector<Place>> places_;    // by point, then replicate
@@ -56,4 +56,4 @@ class Journal final : public Checkpoint {
   mutable std::map<std::size_t, UnitFileReader> readers_;
 };
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

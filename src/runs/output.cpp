@@ -6,7 +6,7 @@
 
 #include "runs/journal.hpp"
 
-namespace ktm::cli {
+namespace ktm::runs {
 namespace {
 
 namespace fs = std::filesystem;
@@ -17,11 +17,11 @@ fs::path numbered(fs::path pattern, int number) {
 }
 
 bool is_free(const fs::path& name) {
-  return !io::is_taken(name) && !io::Journal::is_in(io::WorkFolder::beside(name));
+  return !io::is_taken(name) && !Journal::is_in(WorkFolder::beside(name));
 }
 
 // The folder has been written to before, so a failure now is not the user's mistake.
-io::StagedFile stage_in(const io::WorkFolder& folder) {
+io::StagedFile stage_in(const WorkFolder& folder) {
   try {
     return io::StagedFile(folder.path() / "result");
   } catch (const UserError& error) {
@@ -51,17 +51,17 @@ void refuse_if_taken(const fs::path& output) {
                   "this file exists already; give -o another name, or add --force to overwrite it");
 }
 
-std::unique_ptr<io::WorkFolder> claim_numbered(const fs::path& pattern,
-                                               fs::path (*companion)(fs::path)) {
+std::unique_ptr<WorkFolder> claim_numbered(const fs::path& pattern,
+                                           fs::path (*companion)(fs::path)) {
   for (int number = 1;; ++number) {
     const fs::path name = numbered(pattern, number);
     if (!is_free(name) || (companion != nullptr && io::is_taken(companion(name)))) continue;
     // Another run may have ended just before the claim.
-    if (auto folder = io::WorkFolder::try_claim(name); folder && is_free(name)) return folder;
+    if (auto folder = WorkFolder::try_claim(name); folder && is_free(name)) return folder;
   }
 }
 
-void publish(const io::WorkFolder& folder, bool replace,
+void publish(const WorkFolder& folder, bool replace,
              const std::function<void(const fs::path&)>& write,
              const std::function<void()>& on_safe) {
   io::StagedFile staged = stage_in(folder);
@@ -76,4 +76,4 @@ void publish(const io::WorkFolder& folder, bool replace,
                               in_quotes(name.string())));
 }
 
-}  // namespace ktm::cli
+}  // namespace ktm::runs

@@ -11,7 +11,7 @@
 #include "runs/study_identity.hpp"
 #include "runs/unit_file.hpp"
 
-namespace ktm::io {
+namespace ktm::runs {
 namespace {
 
 namespace fs = std::filesystem;
@@ -34,11 +34,11 @@ std::string name_of(const fs::path& path) {
 
 // The shards that agree with each other.
 struct Family {
-  ResultHeader header;
+  io::ResultHeader header;
   std::size_t count = 0;
   std::map<std::size_t, std::vector<fs::path>> paths;  // by index
 
-  std::optional<std::string> why_not(const ResultHeader& other, std::size_t other_count) const {
+  std::optional<std::string> why_not(const io::ResultHeader& other, std::size_t other_count) const {
     if (auto why = mismatch(other, header, Length::same)) return why;
     if (other_count == count) return std::nullopt;
     return fmt::format("another number of shards ({}, not {})", other_count, count);
@@ -48,7 +48,7 @@ struct Family {
 class Census {
  public:
   void add(const fs::path& path, const Heartbeat& heartbeat) {
-    if (!is_file(path)) return complain(path, "is missing");
+    if (!io::is_file(path)) return complain(path, "is missing");
     try {
       const Manifest manifest = verify_shard(path, heartbeat);
       if (manifest.shard) return join(path, manifest.header, *manifest.shard);
@@ -84,7 +84,7 @@ class Census {
     complaints_[complaint].push_back(name_of(path));
   }
 
-  void join(const fs::path& path, const ResultHeader& header, Shard shard) {
+  void join(const fs::path& path, const io::ResultHeader& header, Shard shard) {
     auto family = std::ranges::find_if(
         families_, [&](const Family& known) { return !known.why_not(header, shard.count); });
     if (family == families_.end()) family = families_.insert(family, {header, shard.count});
@@ -130,7 +130,7 @@ class Census {
 }  // namespace
 
 void write_shard(const fs::path& path, const Manifest& manifest,
-                 const std::function<StoredUnit(Unit)>& unit_at) {
+                 const std::function<io::StoredUnit(Unit)>& unit_at) {
   UnitFileWriter writer(path, {manifest.header, manifest.shard});
   for (std::size_t number = manifest.first(); number < manifest.end(); ++number)
     writer.append(encode(unit_at(manifest.header.unit_at(number))));
@@ -163,7 +163,7 @@ ShardSet::ShardSet(std::span<const fs::path> paths, const Heartbeat& heartbeat) 
 void ShardSet::merge(const fs::path& path, const Heartbeat& heartbeat) const {
   std::optional<UnitFileReader> reader;
   std::size_t opened = 0;
-  write_result(path, header_, {}, [&](Unit unit) {
+  io::write_result(path, header_, {}, [&](Unit unit) {
     heartbeat();
     try {
       std::optional<std::string> bytes = reader ? reader->next() : std::nullopt;
@@ -193,4 +193,4 @@ std::string format_ranges(std::span<const std::size_t> numbers) {
   return fmt::format("{}", fmt::join(ranges, ","));
 }
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

@@ -8,7 +8,7 @@
 
 #include "runs/unit_codec.hpp"
 
-namespace ktm::io {
+namespace ktm::runs {
 
 inline constexpr std::size_t most_shards = 100'000;
 inline constexpr std::string_view shard_extension = ".shard";
@@ -17,7 +17,7 @@ inline constexpr std::string_view shard_extension = ".shard";
 using Heartbeat = std::function<void()>;
 
 void write_shard(const std::filesystem::path& path, const Manifest& manifest,
-                 const std::function<StoredUnit(Unit)>& unit_at);
+                 const std::function<io::StoredUnit(Unit)>& unit_at);
 
 // Reads all of a shard, and throws Damage unless it is whole. Of another release's, it gives
 // only the program's version.
@@ -33,11 +33,11 @@ class ShardSet {
   void merge(const std::filesystem::path& path, const Heartbeat& heartbeat) const;
 
  private:
-  ResultHeader header_;
+  io::ResultHeader header_;
   std::vector<std::filesystem::path> paths_;  // by index
 };
 
 // Rising numbers as Slurm writes them: "0-3,7".
 std::string format_ranges(std::span<const std::size_t> numbers);
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

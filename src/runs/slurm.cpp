@@ -12,7 +12,7 @@
 #include "core/text.hpp"
 #include "ktm/core/error.hpp"
 
-namespace ktm::cli::slurm {
+namespace ktm::runs::slurm {
 namespace {
 
 bool is_digits(std::string_view text) {
@@ -141,4 +141,4 @@ void cancel(const Job& job) {
   output_of(command);
 }
 
-}  // namespace ktm::cli::slurm
+}  // namespace ktm::runs::slurm

@@ -5,7 +5,7 @@
 #include <vector>
 
 // Slurm's commands. Their complaints go straight to standard error.
-namespace ktm::cli::slurm {
+namespace ktm::runs::slurm {
 
 struct Job {
   std::string id;
@@ -37,4 +37,4 @@ Job submit(const std::vector<std::string>& command);
 std::vector<LiveTask> live_tasks(const std::vector<Job>& jobs);
 void cancel(const Job& job);
 
-}  // namespace ktm::cli::slurm
+}  // namespace ktm::runs::slurm

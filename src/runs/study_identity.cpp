@@ -6,27 +6,27 @@
 
 #include "io/text/yaml.hpp"
 
-namespace ktm::io {
+namespace ktm::runs {
 namespace {
 
-std::string describe(const Yaml* value) {
+std::string describe(const io::Yaml* value) {
   if (value == nullptr) return "absent";
-  if (value->kind == Yaml::Kind::scalar) return in_quotes(value->text);
+  if (value->kind == io::Yaml::Kind::scalar) return in_quotes(value->text);
   return fmt::format("{} entries", value->children.size());
 }
 
-std::optional<std::string> first_difference(const Yaml* found, const Yaml* wanted,
+std::optional<std::string> first_difference(const io::Yaml* found, const io::Yaml* wanted,
                                             const std::string& path) {
   if (found == nullptr || wanted == nullptr || found->kind != wanted->kind ||
       found->text != wanted->text || found->children.size() != wanted->children.size()) {
     return fmt::format("{} is {}, not {}", in_quotes(path), describe(found), describe(wanted));
   }
   for (std::size_t i = 0; i < found->children.size(); ++i) {
-    const Yaml& child = found->children[i];
-    const bool in_map = found->kind == Yaml::Kind::map;
+    const io::Yaml& child = found->children[i];
+    const bool in_map = found->kind == io::Yaml::Kind::map;
     const std::string below =
         (path.empty() ? "" : path + ".") + (in_map ? child.key : std::to_string(i));
-    const Yaml* const other = in_map ? wanted->find(child.key) : &wanted->children[i];
+    const io::Yaml* const other = in_map ? wanted->find(child.key) : &wanted->children[i];
     if (auto difference = first_difference(&child, other, below)) return difference;
     // The order of shares and of swept keys decides the draws.
     if (other != &wanted->children[i]) return in_quotes(below) + " is in another place";
@@ -38,14 +38,14 @@ std::optional<std::string> scenario_difference(const std::string& found, const s
                                                Length length) {
   if (found == wanted) return std::nullopt;
   const auto tree_of = [length](const std::string& text) {
-    Yaml tree = parse_yaml(text, "the stored scenario");
+    io::Yaml tree = io::parse_yaml(text, "the stored scenario");
     if (length == Length::any) {
       for (const char* key : {"replicates", "stop"}) tree.set(key, {});
     }
     return tree;
   };
-  const Yaml found_tree = tree_of(found);
-  const Yaml wanted_tree = tree_of(wanted);
+  const io::Yaml found_tree = tree_of(found);
+  const io::Yaml wanted_tree = tree_of(wanted);
   return first_difference(&found_tree, &wanted_tree, "");
 }
 
@@ -64,7 +64,7 @@ std::string describe(const std::optional<Shard>& shard) {
 
 }  // namespace
 
-std::optional<std::string> mismatch(const ResultHeader& found, const ResultHeader& wanted,
+std::optional<std::string> mismatch(const io::ResultHeader& found, const io::ResultHeader& wanted,
                                     Length length) {
   if (found.program_version != wanted.program_version) {
     return fmt::format("another program version ({}, not {})", in_quotes(found.program_version),
@@ -94,4 +94,4 @@ std::optional<std::string> mismatch(const Manifest& found, const Manifest& wante
                      describe(wanted.shard));
 }
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

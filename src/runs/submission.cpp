@@ -11,7 +11,7 @@
 #include "runs/study_identity.hpp"
 #include "runs/work_folder.hpp"
 
-namespace ktm::cli {
+namespace ktm::runs {
 namespace {
 
 namespace fs = std::filesystem;
@@ -21,7 +21,7 @@ std::string program() { return shell_word(fs::read_symlink("/proc/self/exe").str
 
 }  // namespace
 
-Submission::Submission(const fs::path& output, io::Manifest plan)
+Submission::Submission(const fs::path& output, Manifest plan)
     : output_(fs::absolute(output)),
       folder_(output_.string() + ".shards"),
       plan_(std::move(plan)),
@@ -32,15 +32,15 @@ fs::path Submission::scenario_file() const {
 }
 
 fs::path Submission::shard_file(std::size_t index) const {
-  return folder_ / fmt::format("{}{}", index, io::shard_extension);
+  return folder_ / fmt::format("{}{}", index, shard_extension);
 }
 
-std::optional<io::Manifest> Submission::earlier_plan() const {
+std::optional<Manifest> Submission::earlier_plan() const {
   const fs::path path = folder_ / "plan";
   if (!io::is_file(path)) return std::nullopt;
   try {
-    return io::UnitFileReader(path).manifest();
-  } catch (const io::Damage&) {
+    return UnitFileReader(path).manifest();
+  } catch (const Damage&) {
     return std::nullopt;
   }
 }
@@ -55,20 +55,19 @@ std::vector<slurm::Job> Submission::earlier_jobs() const {
 }
 
 bool Submission::holds_work() const {
-  return !io::entries_with(folder_, io::shard_extension).empty() ||
-         std::ranges::any_of(io::entries_with(folder_, ".unfinished"), io::Journal::is_in);
+  return !entries_with(folder_, shard_extension).empty() ||
+         std::ranges::any_of(entries_with(folder_, ".unfinished"), Journal::is_in);
 }
 
 bool Submission::has_shard(std::size_t index) const {
   const fs::path path = shard_file(index);
   if (!io::is_file(path)) return false;
   try {
-    const auto why =
-        io::mismatch(io::verify_shard(path, [] {}), {plan_.header, Shard{index, shards_}});
+    const auto why = mismatch(verify_shard(path, [] {}), {plan_.header, Shard{index, shards_}});
     if (!why) return true;
     throw UserError({path.string()},
                     fmt::format("this shard is from {}; move it away, and submit again", *why));
-  } catch (const io::Damage&) {
+  } catch (const Damage&) {
     return false;
   }
 }
@@ -94,7 +93,7 @@ std::string Submission::run_script() const {
                   "exec {} run {} \\\n"
                   "  --shard \"$shard/{}\" --threads \"$threads\" --resume -o \"$shard{}\"",
                   program(), shell_word(scenario_file().lexically_relative(folder_).string()),
-                  shards_, io::shard_extension));
+                  shards_, shard_extension));
 }
 
 std::string Submission::merge_script() const {
@@ -105,13 +104,13 @@ std::string Submission::merge_script() const {
 void Submission::start_afresh() const {
   // The plan goes first and comes last, so a folder that has one is whole.
   for (const char* name : {"plan", "jobs", "inputs", "logs"}) fs::remove_all(folder_ / name);
-  for (const fs::path& shard : io::entries_with(folder_, io::shard_extension)) fs::remove(shard);
-  for (const fs::path& work : io::entries_with(folder_, ".unfinished")) {
-    if (work.stem().extension() == io::shard_extension) fs::remove_all(work);
+  for (const fs::path& shard : entries_with(folder_, shard_extension)) fs::remove(shard);
+  for (const fs::path& work : entries_with(folder_, ".unfinished")) {
+    if (work.stem().extension() == shard_extension) fs::remove_all(work);
   }
   freeze_inputs();
   io::StagedFile staged(folder_ / "plan");
-  static_cast<void>(io::UnitFileWriter(staged.path(), plan_));
+  static_cast<void>(UnitFileWriter(staged.path(), plan_));
   staged.publish(folder_ / "plan", true);
 }
 
@@ -133,7 +132,7 @@ void Submission::freeze_inputs() const {
 void Submission::check_frozen_inputs() const {
   io::ResultHeader frozen = plan_.header;
   frozen.inputs = load_scenario(scenario_file().string()).inputs;
-  if (const auto why = io::mismatch(frozen, plan_.header, io::Length::same)) {
+  if (const auto why = mismatch(frozen, plan_.header, Length::same)) {
     throw UserError({scenario_file().string()},
                     fmt::format("the frozen inputs have been changed to {}; undo that, or start "
                                 "again with --force",
@@ -155,4 +154,4 @@ void Submission::record(const slurm::Job& job) const {
   io::replace_file(folder_ / "jobs", text + job.text() + "\n");
 }
 
-}  // namespace ktm::cli
+}  // namespace ktm::runs

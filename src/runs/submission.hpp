@@ -7,19 +7,19 @@
 #include "runs/slurm.hpp"
 #include "runs/unit_codec.hpp"
 
-namespace ktm::cli {
+namespace ktm::runs {
 
 // A study on a cluster: the folder FILE.shards, with its frozen inputs, scripts, jobs and shards.
 class Submission {
  public:
   // The plan's shard gives their number.
-  Submission(const std::filesystem::path& output, io::Manifest plan);
+  Submission(const std::filesystem::path& output, Manifest plan);
 
   const std::filesystem::path& folder() const { return folder_; }
   std::filesystem::path scenario_file() const;
 
   // The plan of an earlier submission.
-  std::optional<io::Manifest> earlier_plan() const;
+  std::optional<Manifest> earlier_plan() const;
   std::vector<slurm::Job> earlier_jobs() const;
   bool holds_work() const;
 
@@ -43,8 +43,8 @@ class Submission {
 
   std::filesystem::path output_;
   std::filesystem::path folder_;
-  io::Manifest plan_;
+  Manifest plan_;
   std::size_t shards_;
 };
 
-}  // namespace ktm::cli
+}  // namespace ktm::runs

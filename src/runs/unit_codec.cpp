@@ -8,7 +8,7 @@
 
 #include "ktm/core/version.hpp"
 
-namespace ktm::io {
+namespace ktm::runs {
 namespace {
 
 static_assert(std::endian::native == std::endian::little && sizeof(std::size_t) == 8);
@@ -22,10 +22,11 @@ auto members(Is<Shard> auto& of) { return std::tie(of.index, of.count); }
 auto members(Is<Group> auto& of) { return std::tie(of.by, of.level); }
 auto members(Is<Quantity> auto& of) { return std::tie(of.name, of.units, of.long_name); }
 auto members(Is<Metric> auto& of) {
-  return std::tie(of.name, of.units, of.long_name, of.by_dimension);
+  return std::tie(of.name, of.units, of.long_name, of.by_dimension, of.better);
 }
+auto members(Is<Headline> auto& of) { return std::tie(of.metric, of.title, of.short_title); }
 auto members(Is<Layout> auto& of) {
-  return std::tie(of.groups, of.dimensions, of.metrics, of.series, of.months);
+  return std::tie(of.groups, of.dimensions, of.metrics, of.series, of.months, of.headlines);
 }
 auto members(Is<InputFile> auto& of) { return std::tie(of.name, of.text); }
 auto members(Is<FrozenInputs> auto& of) {
@@ -34,18 +35,18 @@ auto members(Is<FrozenInputs> auto& of) {
 auto members(Is<SweepDesign> auto& of) {
   return std::tie(of.keys, of.labels, of.settings, of.listed_keys, of.draws);
 }
-auto members(Is<StoredColumn> auto& of) { return std::tie(of.quantity, of.real, of.labels); }
-auto members(Is<StoredTable> auto& of) { return std::tie(of.name, of.columns); }
-auto members(Is<ResultHeader> auto& of) {
+auto members(Is<io::StoredColumn> auto& of) { return std::tie(of.quantity, of.real, of.labels); }
+auto members(Is<io::StoredTable> auto& of) { return std::tie(of.name, of.columns); }
+auto members(Is<io::ResultHeader> auto& of) {
   return std::tie(of.program_version, of.libraries, of.scenario, of.seed, of.inputs, of.layout,
                   of.sweep, of.policies, of.replicates, of.events);
 }
 auto members(Is<Manifest> auto& of) { return std::tie(of.header, of.shard, of.overwrites); }
-auto members(Is<StoredRun> auto& of) { return std::tie(of.metrics, of.series, of.events); }
-auto members(Is<StoredUnit> auto& of) { return std::tie(of.unit, of.warmup_years, of.runs); }
+auto members(Is<io::StoredRun> auto& of) { return std::tie(of.metrics, of.series, of.events); }
+auto members(Is<io::StoredUnit> auto& of) { return std::tie(of.unit, of.warmup_years, of.runs); }
 
 template <typename Value>
-concept Number = std::is_arithmetic_v<Value>;
+concept Number = std::is_arithmetic_v<Value> || std::is_enum_v<Value>;
 
 // Whether the value comes back from an integer bit for bit, which NaN and -0 do not.
 template <typename Narrow>
@@ -190,7 +191,7 @@ class Decoder {
 
 std::string encode(const Manifest& manifest) { return Encoder::bytes_of(manifest); }
 
-std::string encode(const StoredUnit& unit) { return Encoder::bytes_of(unit); }
+std::string encode(const io::StoredUnit& unit) { return Encoder::bytes_of(unit); }
 
 Manifest decode_manifest(std::string_view bytes) {
   const auto written_by = Decoder::first_of<std::string>(bytes);
@@ -198,8 +199,10 @@ Manifest decode_manifest(std::string_view bytes) {
   return Decoder::first_of<Manifest>(bytes);
 }
 
-StoredUnit decode_unit(std::string_view bytes) { return Decoder::first_of<StoredUnit>(bytes); }
+io::StoredUnit decode_unit(std::string_view bytes) {
+  return Decoder::first_of<io::StoredUnit>(bytes);
+}
 
 Unit decode_unit_key(std::string_view bytes) { return Decoder::first_of<Unit>(bytes); }
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

@@ -7,11 +7,11 @@
 
 #include "io/results/result_header.hpp"
 
-namespace ktm::io {
+namespace ktm::runs {
 
 // What a shard or a journal says of itself.
 struct Manifest {
-  ResultHeader header;
+  io::ResultHeader header;
   std::optional<Shard> shard;
   bool overwrites = false;  // the run was told to replace whatever has its result's name
 
@@ -27,11 +27,11 @@ class Damage : public std::runtime_error {
 
 // Without loss, and little-endian.
 std::string encode(const Manifest& manifest);
-std::string encode(const StoredUnit& unit);
+std::string encode(const io::StoredUnit& unit);
 
 // These throw Damage. Of another release's manifest, only the program's version is read.
 Manifest decode_manifest(std::string_view bytes);
-StoredUnit decode_unit(std::string_view bytes);
+io::StoredUnit decode_unit(std::string_view bytes);
 Unit decode_unit_key(std::string_view bytes);
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

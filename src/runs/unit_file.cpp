@@ -4,12 +4,10 @@
 #include <libdeflate.h>
 
 #include <cstring>
-#include <fstream>
 
-namespace ktm::io {
+namespace ktm::runs {
 namespace {
 
-constexpr std::string_view signature = "ktm units 1\n";
 constexpr std::size_t frame_bytes = sizeof(std::uint64_t) + sizeof(std::uint32_t);
 
 // A unit's checksum goes on from its manifest's, so it holds in no other study's file.
@@ -19,16 +17,9 @@ std::uint32_t checksum(std::uint32_t seed, std::string_view bytes) {
 
 }  // namespace
 
-bool is_unit_file(const std::filesystem::path& path) {
-  std::string start(signature.size(), '\0');
-  std::ifstream(path, std::ios::binary)
-      .read(start.data(), static_cast<std::streamsize>(start.size()));
-  return start == signature;
-}
-
 UnitFileWriter::UnitFileWriter(const std::filesystem::path& path, const Manifest& manifest)
-    : file_(path, O_WRONLY | O_CREAT | O_TRUNC), size_(signature.size()) {
-  file_.write_at(0, signature);
+    : file_(path, O_WRONLY | O_CREAT | O_TRUNC), size_(io::unit_file_signature.size()) {
+  file_.write_at(0, io::unit_file_signature);
   const std::string bytes = encode(manifest);
   append(bytes);
   seed_ = checksum(0, bytes);
@@ -49,9 +40,10 @@ std::uint64_t UnitFileWriter::append(std::string_view bytes) {
 }
 
 UnitFileReader::UnitFileReader(const std::filesystem::path& path)
-    : file_(path, O_RDONLY), place_(signature.size()) {
-  const std::string start = file_.read_at(0, signature.size());
-  if (!signature.starts_with(start)) throw Damage("it does not start as a shard does");
+    : file_(path, O_RDONLY), place_(io::unit_file_signature.size()) {
+  const std::string start = file_.read_at(0, io::unit_file_signature.size());
+  if (!io::unit_file_signature.starts_with(start))
+    throw Damage("it does not start as a shard does");
   const std::optional<std::string> bytes = next();
   if (!bytes) throw Damage(start.empty() ? "it is empty" : "it is cut short");
   seed_ = checksum(0, *bytes);
@@ -74,4 +66,4 @@ std::optional<std::string> UnitFileReader::next() {
   return bytes;
 }
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

@@ -9,10 +9,7 @@
 // The format of shards and journals: a signature, a manifest, and then units. Each record has a
 // length and a checksum, so a file that is cut short or altered anywhere is known to be, and what
 // comes before that place can still be read. HDF5 offers neither.
-namespace ktm::io {
-
-// Whether the file starts as one of these does.
-bool is_unit_file(const std::filesystem::path& path);
+namespace ktm::runs {
 
 class UnitFileWriter {
  public:
@@ -23,7 +20,7 @@ class UnitFileWriter {
   void sync() const { file_.sync(); }
 
  private:
-  Descriptor file_;
+  io::Descriptor file_;
   std::uint64_t size_ = 0;
   std::uint32_t seed_ = 0;
 };
@@ -41,10 +38,10 @@ class UnitFileReader {
   void seek(std::uint64_t place) { place_ = place; }
 
  private:
-  Descriptor file_;
+  io::Descriptor file_;
   std::uint64_t place_ = 0;
   std::uint32_t seed_ = 0;
   Manifest manifest_;
 };
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

@@ -9,7 +9,7 @@
 
 #include "ktm/core/error.hpp"
 
-namespace ktm::io {
+namespace ktm::runs {
 
 namespace fs = std::filesystem;
 
@@ -47,13 +47,13 @@ bool WorkFolder::lock() {
   while (!lock_ || !lock_->still_has_its_name()) {
     std::error_code error;
     fs::create_directory(path_, error);
-    if (error) refuse_place(output_, error);
+    if (error) io::refuse_place(output_, error);
     try {
       lock_.emplace(path_ / "lock", O_RDWR | O_CREAT);
     } catch (const std::system_error& failure) {
       if (failure.code() == std::errc::no_such_file_or_directory) continue;
       fs::remove(path_, error);
-      refuse_place(output_, failure.code());
+      io::refuse_place(output_, failure.code());
     }
     // Any other error means a file system without locks, such as Lustre by default.
     if (flock(lock_->number(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
@@ -76,4 +76,4 @@ std::vector<fs::path> entries_with(const fs::path& folder, std::string_view exte
   return paths;
 }
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

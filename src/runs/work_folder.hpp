@@ -8,7 +8,7 @@
 #include "io/files/descriptor.hpp"
 #include "io/files/staged_file.hpp"
 
-namespace ktm::io {
+namespace ktm::runs {
 
 // The folder FILE.unfinished, where one program at a time makes FILE. It is removed if it ends up
 // empty. Its lock only saves work: where a file system has no locks, each program still writes to
@@ -36,12 +36,12 @@ class WorkFolder {
 
   std::filesystem::path output_;
   std::filesystem::path path_;
-  NewFolders above_;
-  std::optional<Descriptor> lock_;
+  io::NewFolders above_;
+  std::optional<io::Descriptor> lock_;
 };
 
 // The entries of a folder that have this extension, in order. A missing folder has none.
 std::vector<std::filesystem::path> entries_with(const std::filesystem::path& folder,
                                                 std::string_view extension);
 
-}  // namespace ktm::io
+}  // namespace ktm::runs

@@ -19,16 +19,17 @@ constexpr std::chrono::seconds between_flushes(2);
 
 class Runner {
  public:
-  Runner(const Points& points, Shard shard, const RunOptions& options, Checkpoint* checkpoint)
-      : points_(&points),
-        plan_(&points.scenario()),
+  Runner(const SweepEngines& engines, Shard shard, const RunOptions& options,
+         Checkpoint* checkpoint)
+      : engines_(&engines),
+        plan_(&engines.scenario()),
         options_(&options),
         checkpoint_(checkpoint),
         simd_(choose_simd(options.simd)),
-        first_(shard.first(points.size() * plan_->replicates)),
-        count_(shard.end(points.size() * plan_->replicates) - first_),
+        first_(shard.first(engines.size() * plan_->replicates)),
+        count_(shard.end(engines.size() * plan_->replicates) - first_),
         threads_(count_) {
-    if (plan_->stop) monitor_.emplace(*plan_->stop, *plan_, points.layout());
+    if (plan_->stop) monitor_.emplace(*plan_->stop, *plan_, engines.layout());
     survey();
   }
 
@@ -50,7 +51,7 @@ class Runner {
  private:
   Unit unit_at(std::size_t step) const {
     const std::size_t number = first_ + step;
-    if (monitor_) return {number % points_->size(), number / points_->size()};
+    if (monitor_) return {number % engines_->size(), number / engines_->size()};
     return {number / plan_->replicates, number % plan_->replicates};
   }
 
@@ -58,14 +59,14 @@ class Runner {
 
   // Sizes up the work, which also finds an invalid point before any time is spent.
   void survey() {
-    std::vector<std::size_t> missing(points_->size());
+    std::vector<std::size_t> missing(engines_->size());
     for (std::size_t step = 0; step < count_; ++step) {
       if (const Unit unit = unit_at(step); !is_done(unit)) ++missing[unit.point];
     }
     if (std::ranges::max(missing) == 0) threads_ = 1;
     for (std::size_t point = 0; point < missing.size(); ++point) {
       if (missing[point] == 0) continue;
-      const auto engine = points_->engine(point);
+      const auto engine = engines_->engine(point);
       const Scenario& scenario = engine->scenario();
       threads_ = std::min(threads_, at_point(plan_->sweep, point, [&] {
                             return choose_threads(scenario, options_->threads);
@@ -85,7 +86,7 @@ class Runner {
       if (period == Period::study && ++uncounted == batch)
         months_done_ += std::exchange(uncounted, 0);
     };
-    const auto engine = points_->engine(unit.point);
+    const auto engine = engines_->engine(unit.point);
     Replicate result = at_point(plan_->sweep, unit.point,
                                 [&] { return engine->run(unit.replicate, simd_, after_month); });
     result.point = unit.point;
@@ -107,7 +108,7 @@ class Runner {
     options_->progress(monitor_ ? std::max(done, monitor_->share_done()) : done);
   }
 
-  const Points* points_;
+  const SweepEngines* engines_;
   const Scenario* plan_;
   const RunOptions* options_;
   Checkpoint* checkpoint_;
@@ -123,9 +124,9 @@ class Runner {
 
 }  // namespace
 
-Outcome run_units(const Points& points, Shard shard, const RunOptions& options,
+Outcome run_units(const SweepEngines& engines, Shard shard, const RunOptions& options,
                   Checkpoint* checkpoint, const std::function<void(const Replicate&)>& take) {
-  return Runner(points, shard, options, checkpoint).run(take);
+  return Runner(engines, shard, options, checkpoint).run(take);
 }
 
 }  // namespace ktm

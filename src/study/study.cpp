@@ -4,9 +4,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "study/points.hpp"
 #include "study/runner.hpp"
 #include "study/stopping.hpp"
+#include "study/sweep_engines.hpp"
 
 namespace ktm {
 namespace {
@@ -27,28 +27,28 @@ void try_on_a_small_list(Scenario trial) {
 
 }  // namespace
 
-Study::Study(Scenario scenario) : points_(std::make_shared<Points>(std::move(scenario))) {
+Study::Study(Scenario scenario) : engines_(std::make_shared<SweepEngines>(std::move(scenario))) {
   // A monitor checks the names in its rule.
-  if (const Scenario& plan = points_->scenario(); plan.stop)
+  if (const Scenario& plan = engines_->scenario(); plan.stop)
     static_cast<void>(StoppingMonitor(*plan.stop, plan, layout()));
 }
 
-const Scenario& Study::scenario() const { return points_->scenario(); }
+const Scenario& Study::scenario() const { return engines_->scenario(); }
 
-const Layout& Study::layout() const { return points_->layout(); }
+const Layout& Study::layout() const { return engines_->layout(); }
 
-const Labels& Study::labels() const { return points_->labels(); }
+const Labels& Study::labels() const { return engines_->labels(); }
 
 void Study::try_policies() const {
-  for (std::size_t point = 0; point < points_->size(); ++point) {
-    const auto engine = points_->engine(point);
+  for (std::size_t point = 0; point < engines_->size(); ++point) {
+    const auto engine = engines_->engine(point);
     at_point(scenario().sweep, point, [&] { try_on_a_small_list(engine->scenario()); });
   }
 }
 
 Outcome Study::run(const RunOptions& options,
                    const std::function<void(const Replicate&)>& save) const {
-  return run_units(*points_, {}, options, nullptr, save);
+  return run_units(*engines_, {}, options, nullptr, save);
 }
 
 Results Study::run(const RunOptions& options) const {
@@ -80,7 +80,7 @@ Outcome Study::complete(const RunOptions& options, Checkpoint& checkpoint, Shard
   if (shard.index >= shard.count || (shard.count > 1 && scenario().stop)) {
     throw std::invalid_argument("no such shard, or a shard of a study with a stopping rule");
   }
-  return run_units(*points_, shard, options, &checkpoint, {});
+  return run_units(*engines_, shard, options, &checkpoint, {});
 }
 
 }  // namespace ktm

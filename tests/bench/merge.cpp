@@ -18,8 +18,9 @@ Usage merge_shards(std::size_t count, const std::string& record) {
       io::make_header(study.scenario(), study.layout(), study.labels(), loaded.inputs);
   const io::UnitPacker pack(header);
   study.run({}, [&](const Replicate& replicate) {
-    io::write_shard(folder.path() / fmt::format("{}{}", replicate.index, io::shard_extension),
-                    {header, Shard{replicate.index, count}}, [&](Unit) { return pack(replicate); });
+    runs::write_shard(folder.path() / fmt::format("{}{}", replicate.index, runs::shard_extension),
+                      {header, Shard{replicate.index, count}},
+                      [&](Unit) { return pack(replicate); });
   });
   return run_program(
       {"merge", folder.path(), "-o", folder.path() / "merged.h5", "--force", "--quiet"});

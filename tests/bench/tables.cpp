@@ -48,7 +48,8 @@ void reading_tables() {
   });
   report("read a million rows of 15 columns, 10 of them as numbers", fmt::format("{:.2f} s", table),
          "2 s");
-  const double people = best_seconds(3, [&] { io::read_ranking(request); });
+  const double people =
+      best_seconds(3, [&] { io::read_ranking(request, io::load_ranking_scenario(request)); });
   report("the same, as checked candidates for `unos-1995`",
          fmt::format("{:.2f} s; {:.1f} × the table", people, people / table), "2 s");
 }

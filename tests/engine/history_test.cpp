@@ -63,15 +63,15 @@ class Case {
     const Simd simd = choose_simd();
     const Environment environment{&model,         &population, &survival, &odds,
                                   scenario.clock, random_,     &simd};
-    const CompiledPolicy policy(scenario.policies.front(), model);
+    const MatchPolicy policy(scenario.policies.front(), model);
     std::vector<double> scratch;
     World before(environment, policy, {{new_patient(environment, candidate, scratch)}},
-                 warmup_months, nullptr);
+                 Period::warmup, warmup_months, nullptr);
     for (Arrivals nobody; before.months_run() < warmup_months;) before.run_month(nobody);
 
     const Outputs outputs(scenario, 0);
     Recorder recorder(scenario, outputs, policy);
-    World world(environment, policy, before.hand_over(), scenario.months, &recorder);
+    World world(environment, policy, before.hand_over(), Period::study, scenario.months, &recorder);
     for (Arrivals arrivals{{}, donors}; world.months_run() < scenario.months;)
       world.run_month(arrivals);
     world.record_those_remaining();

@@ -6,9 +6,9 @@
 
 #include "match/index/policy_bounds.hpp"
 #include "model/population.hpp"
+#include "support/candidate_lookup.hpp"
 #include "support/oracle.hpp"
 #include "support/random_policy.hpp"
-#include "support/roster.hpp"
 #include "support/scenarios.hpp"
 
 namespace ktm {
@@ -29,7 +29,7 @@ class Trial {
         population_(plain_model()),
         random_(seed, 0),
         dice_(seed),
-        list_(compiled_, test::roster_of(people_)) {
+        list_(compiled_, test::lookup_in(people_)) {
     for (const Simd& simd : available_simd()) {
       runs_.emplace_back(list_, simd, 0);
       runs_.emplace_back(list_, simd, std::numeric_limits<std::size_t>::max());
@@ -160,7 +160,7 @@ class Trial {
   }
 
   const Model* model_;
-  CompiledPolicy compiled_;
+  MatchPolicy compiled_;
   Population population_;
   Random random_;
   test::Dice dice_;
@@ -207,7 +207,7 @@ Model with_geography(Model model, std::size_t centres, bool virtual_crossmatch) 
 }
 
 bool follows_listing_order(const Model& model, const std::string& yaml) {
-  return CompiledPolicy(test::policy_from(yaml), model).bounds->follows_listing_order;
+  return MatchPolicy(test::policy_from(yaml), model).bounds->follows_listing_order;
 }
 
 }  // namespace
@@ -279,13 +279,13 @@ TEST_CASE("the bundled and the benchmarked policies rank a long list as the orac
 
 TEST_CASE("unos-1995 gives the points worked out from the rules") {
   const Scenario scenario = test::scenario_with({"policies=[unos-1995]", "sharing=none"});
-  const CompiledPolicy policy(scenario.policies[0], scenario.model);
+  const MatchPolicy policy(scenario.policies[0], scenario.model);
   const std::vector<Candidate> people{
       {.listed_month = 0, .id = 1, .hla = {{{8, 9}, {8, 9}, {8, 9}}}},
       {.listed_month = 18, .id = 2, .hla = {{{1, 2}, {1, 9}, {9, 2}}}, .sensitized = true},
       {.listed_month = 24, .id = 3, .hla = {{{8, 9}, {2, 1}, {1, 9}}}},
       {.listed_month = 35, .id = 4, .hla = {{{2, 1}, {1, 2}, {1, 2}}}}};
-  Waitlist list(policy, test::roster_of(people));
+  Waitlist list(policy, test::lookup_in(people));
   for (const Candidate& person : people) list.add(static_cast<Handle>(person.id));
   MatchRun run(list, choose_simd());
   run.start({{.hla = {{{1, 2}, {1, 2}, {1, 2}}}}, 36, BloodTypes().set(0)});

@@ -6,16 +6,15 @@
 
 #include "match/match_run.hpp"
 #include "model/population.hpp"
-#include "policy/equity_state.hpp"
 #include "study/fluid_tables.hpp"
+#include "support/candidate_lookup.hpp"
 #include "support/oracle.hpp"
-#include "support/roster.hpp"
 #include "support/scenarios.hpp"
 
 namespace ktm {
 namespace {
 
-// Counted afresh from the list, where EquityState keeps a running sum.
+// Counted afresh from the list, where RunningState keeps a running sum.
 std::vector<double> plain_state(const EquityTable& table, const std::vector<Candidate>& list,
                                 double month) {
   std::vector<double> state(table.state_of_empty_list.size());
@@ -57,17 +56,16 @@ void require_ranking(MatchRun& run, const MatchRequest& request,
 }
 
 void compare_with_oracle(const Model& model, const Policy& policy) {
-  const CompiledPolicy compiled(policy, model);
+  const MatchPolicy compiled(policy, model);
   const Population population(model);
   const Random random(7, 0);
   std::vector<Candidate> people;
-  Waitlist list(compiled, test::roster_of(people));
+  Waitlist list(compiled, test::lookup_in(people));
   std::vector<MatchRun> runs;
   for (const Simd& simd : available_simd()) {
     runs.emplace_back(list, simd, 0);
     runs.emplace_back(list, simd, std::numeric_limits<std::size_t>::max());
   }
-  EquityState equity;
   std::vector<double> scratch;
   std::vector<double> state;
   PersonId id = 0;
@@ -79,7 +77,7 @@ void compare_with_oracle(const Model& model, const Policy& policy) {
       people.back().prior_transplants = id % 5 == 0 ? 1 : 0;
       list.add(static_cast<Handle>(id));
     }
-    equity.update(list, month);
+    list.refresh_state(month);
     if (policy.fluid->equity && counted_in != std::ceil(month)) {
       state = plain_state(*policy.fluid->equity, people, month);
     }

@@ -112,15 +112,15 @@ TEST_CASE("a stored unit comes back bit for bit, and a short one is refused") {
                                                  {1, -0.0},
                                                  {never},
                                                  {std::numeric_limits<double>::infinity()}};
-  const std::string bytes = io::encode(io::StoredUnit{{3, 5}, 1.5, {{columns, {{-1, 70000}}}}});
-  const io::StoredRun run = io::decode_unit(bytes).runs.at(0);
+  const std::string bytes = runs::encode(io::StoredUnit{{3, 5}, 1.5, {{columns, {{-1, 70000}}}}});
+  const io::StoredRun run = runs::decode_unit(bytes).runs.at(0);
   CHECK(run.series == std::vector<std::vector<std::int32_t>>{{-1, 70000}});
   for (std::size_t i = 0; i < columns.size(); ++i) {
     const auto bits = [](double value) { return std::bit_cast<std::uint64_t>(value); };
     CHECK(std::ranges::equal(run.metrics.at(i), columns[i], {}, bits, bits));
   }
   for (std::size_t size = 0; size < bytes.size(); ++size)
-    CHECK_THROWS_AS(io::decode_unit(bytes.substr(0, size)), io::Damage);
+    CHECK_THROWS_AS(runs::decode_unit(bytes.substr(0, size)), runs::Damage);
 }
 
 }  // namespace

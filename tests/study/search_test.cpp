@@ -39,7 +39,7 @@ struct GapCase {
 };
 
 TEST_CASE("each end of a gap's interval errs no more often than it says, even among tied groups") {
-  std::vector<Cell> cells;
+  std::vector<MetricColumn> cells;
   const Cost gap({.metric = "wait", .by = "age"}, three_groups(), cells);
   Draws draws = Random(1, 0).draws(Purpose::sweep_design, 0);
   constexpr int studies = 1500;
@@ -70,14 +70,14 @@ TEST_CASE("each end of a gap's interval errs no more often than it says, even am
 }
 
 TEST_CASE("a gap is undefined, and not narrow, when one of its groups has no value") {
-  std::vector<Cell> cells;
+  std::vector<MetricColumn> cells;
   const Cost gap({.metric = "wait", .by = "age"}, three_groups(), cells);
   Draws draws = Random(1, 0).draws(Purpose::sweep_design, 1);
   CHECK(std::isnan(gap.of(noisy({9, 1, 1}, draws, 0.9).means())));
 }
 
 TEST_CASE("a response surface finds the optimum under a bound, and the nearest point to none") {
-  std::vector<Cell> cells;
+  std::vector<MetricColumn> cells;
   const Cost objective({.metric = "wait", .lower_is_better = false}, three_groups(), cells);
   const Cost gap({.metric = "wait", .by = "age", .between = {"young", "old"}}, three_groups(),
                  cells);

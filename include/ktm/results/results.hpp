@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <span>
@@ -29,8 +30,20 @@ struct Quantity {
 };
 
 struct Metric : Quantity {
+  // A wait has no better direction, for example, as it also falls when long waiters are passed
+  // over.
+  enum class Better : std::uint8_t { neither, more, less };
+
   // An inequity measure has a value for each dimension, such as race, and not for each group.
   bool by_dimension = false;
+  Better better = Better::neither;
+};
+
+// One of the metrics that sum a study up.
+struct Headline {
+  std::string metric;
+  std::string title;
+  std::string short_title;  // for a narrow column
 };
 
 // A column of an event table.
@@ -60,6 +73,7 @@ struct Layout {
   std::vector<Quantity> series;
   std::size_t months = 0;  // a series has one value more: month 0 is the starting state
   FurtherColumns<EventField> further_columns;
+  std::vector<Headline> headlines;
 
   // How many values of a metric one run has.
   std::size_t width(const Metric& metric) const {

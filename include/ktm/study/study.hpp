@@ -10,7 +10,7 @@
 
 namespace ktm {
 
-class Points;
+class SweepEngines;
 
 // How to run. None of it changes a result.
 struct RunOptions {
@@ -86,7 +86,7 @@ class Study {
   Outcome complete(const RunOptions& options, Checkpoint& checkpoint, Shard shard = {}) const;
 
  private:
-  std::shared_ptr<const Points> points_;
+  std::shared_ptr<const SweepEngines> engines_;
 };
 
 }  // namespace ktm

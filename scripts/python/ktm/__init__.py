@@ -11,5 +11,5 @@ from ktm._file import open
 from ktm._program import analyze, optimize, run
 from ktm._results import Inputs, Results
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Inputs", "KtmError", "Results", "analyze", "open", "optimize", "plot", "run"]

@@ -232,7 +232,7 @@ Vector FluidReport::mean_over_kidneys(Function index) const {
 }
 
 std::size_t FluidReport::row_of(const QalyTable& table, Index cell) const {
-  const FluidModel::Cell of = fluid_.cell_of(cell);
+  const FluidModel::Stratum of = fluid_.cell_of(cell);
   return table.row(of.sex, of.race, fluid_.ages.from(of.band) + fluid_.ages.band_years / 2);
 }
 

@@ -13,7 +13,7 @@ void add_pool(const FluidModel& fluid, double kidneys, BloodTypes types,
   if (kidneys <= 0) return;
   Vector members(fluid.waiting_classes());
   for (Index waiting = 0; waiting < members.size(); ++waiting) {
-    const FluidModel::Cell cell = fluid.cell_of(waiting);
+    const FluidModel::Stratum cell = fluid.cell_of(waiting);
     members[waiting] = types[cell.blood_type] && race.value_or(cell.race) == cell.race ? 1 : 0;
   }
   pools.push_back({kidneys, std::move(members)});

@@ -106,7 +106,7 @@ double passing_rate(const Phase& phase, double ending_rate) {
 
 void add_waiting(const Model& model, Index cell, FluidModel& fluid,
                  std::vector<FluidSystem::Flow>& flows) {
-  const FluidModel::Cell of = fluid.cell_of(cell);
+  const FluidModel::Stratum of = fluid.cell_of(cell);
   const Demography& people = model.candidates.demography;
   const Index first = fluid.graft_classes() + cell;
   fluid.arrivals[first] = model.candidates.per_year * people.sex[of.sex] *
@@ -122,7 +122,7 @@ void add_waiting(const Model& model, Index cell, FluidModel& fluid,
 
 void add_grafts(const Model& model, const std::vector<Phase>& phases, Index cell, FluidModel& fluid,
                 std::vector<FluidSystem::Flow>& flows) {
-  const FluidModel::Cell of = fluid.cell_of(cell);
+  const FluidModel::Stratum of = fluid.cell_of(cell);
   const double dying = rate_in_band(model.graft.death_rate(of.sex, of.race), fluid.ages, of.band);
   const Index relisted = fluid.graft_classes() + fluid.cells + cell;
   for (std::size_t index = 0; index < fluid.indexes.size(); ++index) {
@@ -149,7 +149,7 @@ SparseMatrix transplant_matrix(const FluidModel& fluid, const Prognoses& prognos
   Entries entries;
   for (Index part = 0; part < fluid.grades * fluid.waiting_classes(); ++part) {
     const Index waiting = part % fluid.waiting_classes();
-    const FluidModel::Cell of = fluid.cell_of(waiting);
+    const FluidModel::Stratum of = fluid.cell_of(waiting);
     const std::size_t kind = (of.sex * fluid.races + of.race) * fluid.ages.bands + of.band;
     const Shares& shares = prognoses.shares[kind * 2 * prognoses.grades + part / fluid.cells];
     entries.emplace_back(fluid.graft_classes() + waiting, part, -1);
@@ -189,31 +189,32 @@ SparseMatrix relisting_matrix(const FluidModel& fluid, double relist) {
 
 std::vector<FluidDimension> dimensions_of(const FluidModel& fluid, const Labels& labels) {
   const Vector reached = fluid.waiting_by_cell(fluid.system.fixed_point(fluid.arrivals));
-  const auto dimension = [&](const std::string& name, const std::vector<std::string>& levels,
-                             const std::function<std::size_t(const FluidModel::Cell&)>& level_of) {
-    FluidDimension result{name, {}, Matrix(0, fluid.cells)};
-    for (std::size_t level = 0; level < levels.size(); ++level) {
-      Vector members(fluid.cells);
-      for (Index cell = 0; cell < fluid.cells; ++cell) {
-        members[cell] = level_of(fluid.cell_of(cell)) == level ? 1 : 0;
-      }
-      if (members.dot(reached) == 0) continue;
-      result.levels.push_back(levels[level]);
-      result.members.conservativeResize(result.members.rows() + 1, Eigen::NoChange);
-      result.members.row(result.members.rows() - 1) = members;
-    }
-    return result;
-  };
+  const auto dimension =
+      [&](const std::string& name, const std::vector<std::string>& levels,
+          const std::function<std::size_t(const FluidModel::Stratum&)>& level_of) {
+        FluidDimension result{name, {}, Matrix(0, fluid.cells)};
+        for (std::size_t level = 0; level < levels.size(); ++level) {
+          Vector members(fluid.cells);
+          for (Index cell = 0; cell < fluid.cells; ++cell) {
+            members[cell] = level_of(fluid.cell_of(cell)) == level ? 1 : 0;
+          }
+          if (members.dot(reached) == 0) continue;
+          result.levels.push_back(levels[level]);
+          result.members.conservativeResize(result.members.rows() + 1, Eigen::NoChange);
+          result.members.row(result.members.rows() - 1) = members;
+        }
+        return result;
+      };
   std::vector<std::string> decades;
   for (int from = 0; from < open_age_group; from += 10) {
     decades.push_back(fmt::format("{}-{}", from, from + 9));
   }
   decades.push_back(fmt::format("{}+", open_age_group));
   const AgeGrid by_decade{0, 10, decades.size()};
-  return {dimension("blood_type", blood_type_labels(), &FluidModel::Cell::blood_type),
-          dimension("sex", labels.sexes, &FluidModel::Cell::sex),
-          dimension("race", labels.races, &FluidModel::Cell::race),
-          dimension("age", decades, [&](const FluidModel::Cell& cell) {
+  return {dimension("blood_type", blood_type_labels(), &FluidModel::Stratum::blood_type),
+          dimension("sex", labels.sexes, &FluidModel::Stratum::sex),
+          dimension("race", labels.races, &FluidModel::Stratum::race),
+          dimension("age", decades, [&](const FluidModel::Stratum& cell) {
             return by_decade.band_of(fluid.ages.from(cell.band));
           })};
 }
@@ -256,7 +257,7 @@ FluidModel::FluidModel(const Model& model, const Valuation& valuation)
   dimensions = dimensions_of(*this, model.labels);
 }
 
-FluidModel::Cell FluidModel::cell_of(Index waiting_class) const {
+FluidModel::Stratum FluidModel::cell_of(Index waiting_class) const {
   const auto cell = static_cast<std::size_t>(waiting_class % cells);
   const std::size_t stratum = cell / ages.bands / blood_type_count;
   return {stratum / races, stratum % races, cell / ages.bands % blood_type_count,

@@ -35,13 +35,13 @@ struct FluidModel {
     return (cell * static_cast<Index>(indexes.size()) + static_cast<Index>(index)) * phases + phase;
   }
 
-  struct Cell {
+  struct Stratum {
     std::size_t sex = 0;
     std::size_t race = 0;
     std::size_t blood_type = 0;
     std::size_t band = 0;
   };
-  Cell cell_of(Index waiting_class) const;
+  Stratum cell_of(Index waiting_class) const;
 
   // Sums by cell: of the waiting classes of a state, of its grafts, and of an allocation.
   Vector waiting_by_cell(const Vector& state) const;

@@ -6,7 +6,7 @@
 #include <set>
 #include <span>
 
-#include "model/geography.hpp"
+#include "model/occasions.hpp"
 #include "model/population.hpp"
 
 namespace ktm::analysis {
@@ -33,7 +33,6 @@ class Sample {
 
   const Model* model_;
   Predictor index_;
-  Inputs inputs_;
   std::vector<double> scratch_;
   std::vector<Candidate> candidates_;                     // the youngest first
   Stratified<std::vector<const Candidate*>> by_stratum_;  // likewise
@@ -52,7 +51,6 @@ Sample::Sample(const Model& model)
   for (PersonId id = 1; donors_.size() < usual_grades * pairs_per_class; ++id) {
     donors_.push_back(population.donor(random, id, 0));
   }
-  inputs_[Inputs::month] = 0;
   sort_donors();
   std::ranges::stable_sort(candidates_, std::greater{}, &Candidate::born_month);
   by_stratum_ = {model.labels, [&](std::size_t sex, std::size_t race) {
@@ -68,12 +66,7 @@ Sample::Sample(const Model& model)
 }
 
 double Sample::index_of(const Candidate& candidate, const Donor& donor) {
-  inputs_.set(candidate, donor);
-  if (!model_->centres.empty()) {
-    inputs_[Inputs::distance_nm] =
-        great_circle_nm(donor.place, model_->centres[candidate.centre].place);
-  }
-  return index_(inputs_, scratch_);
+  return index_(inputs_of_pair(candidate, donor, 0, model_->centres), scratch_);
 }
 
 void Sample::sort_donors() {

@@ -17,7 +17,7 @@ void add_queues(Report& report, const Rates& rates, const std::string& prefix,
       {{"q25", 0.25}, {"median", 0.5}, {"q75", 0.75}, {"q90", 0.9}, {"q95", 0.95}}};
   const ByBloodType candidates = by_blood_type(rates.candidates);
   const Speeds speeds = speeds_of(rates, kidneys);
-  add_means(report, rates, prefix + "wait_years", [&](Cell cell) -> std::optional<double> {
+  add_means(report, rates, prefix + "wait_years", [&](RaceAndType cell) -> std::optional<double> {
     const std::optional<double> speed = speeds[cell.type];
     if (!speed) return std::nullopt;
     return 1 / *speed;

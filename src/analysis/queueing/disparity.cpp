@@ -39,7 +39,9 @@ void add_stochastic_order(Report& report, const Rates& rates, const std::string&
   constexpr double rounding = 1e-12;
   const std::vector<Slice> races = race_slices(rates);
   const auto share_from = [&](const Slice& race, double level) {
-    const auto is_there = [&](Cell cell) { return spare[cell.type] >= level * (1 - rounding); };
+    const auto is_there = [&](RaceAndType cell) {
+      return spare[cell.type] >= level * (1 - rounding);
+    };
     return mean_over_candidates(rates, race, is_there).value_or(0);
   };
   for (const Slice& one : races) {
@@ -63,8 +65,9 @@ void add_stochastic_order(Report& report, const Rates& rates, const std::string&
 void add_identical(Report& report, const Rates& rates, const std::string& prefix) {
   const ByBloodType candidates = by_blood_type(rates.candidates);
   const ByBloodType kidneys = by_blood_type(rates.kidneys);
-  add_case(report, rates, prefix,
-           [&](Cell cell) { return stable_wait(candidates[cell.type], kidneys[cell.type]); });
+  add_case(report, rates, prefix, [&](RaceAndType cell) {
+    return stable_wait(candidates[cell.type], kidneys[cell.type]);
+  });
   ByBloodType spare{};
   for (std::size_t type = 0; type < blood_type_count; ++type) {
     spare[type] = kidneys[type] - candidates[type];
@@ -86,7 +89,7 @@ void add_equal_rates(Report& report, const Rates& rates) {
     }
   }
   add_identical(report, equal, "equal_rates_");
-  add_case(report, equal, "same_race_", [&](Cell cell) {
+  add_case(report, equal, "same_race_", [&](RaceAndType cell) {
     return stable_wait(at(equal.candidates, cell), at(equal.kidneys, cell));
   });
   if (rates.population.empty() && race_slices(rates).size() > 1) {
@@ -97,7 +100,7 @@ void add_equal_rates(Report& report, const Rates& rates) {
 void add_cells(Report& report, const Rates& rates, const std::string& quantity,
                const CellValue& value) {
   const Slice everybody = all_slices(rates).front();
-  for (const Cell cell : everybody.cells) {
+  for (const RaceAndType cell : everybody.cells) {
     if (const std::optional<double> of_cell = value(cell)) {
       report.add(quantity, {race_group(rates, cell.race), blood_type_group(cell.type)}, *of_cell);
     }
@@ -106,7 +109,7 @@ void add_cells(Report& report, const Rates& rates, const std::string& quantity,
 
 void add_approach(Report& report, const Rates& rates, const std::string& prefix,
                   const CellWaits& waits) {
-  const auto wait = [&](Cell cell) { return waits[cell.race][cell.type]; };
+  const auto wait = [&](RaceAndType cell) { return waits[cell.race][cell.type]; };
   add_case(report, rates, prefix, wait);
   add_cells(report, rates, prefix + "wait_years", wait);
 }
@@ -114,8 +117,9 @@ void add_approach(Report& report, const Rates& rates, const std::string& prefix,
 void add_hla(Report& report, const Rates& rates) {
   const ByRaceAndType suitable = suitable_shares(rates);
   const ByRaceAndType selection = selection_probabilities(rates);
-  add_cells(report, rates, "suitable_share", [&](Cell cell) { return at(suitable, cell); });
-  add_cells(report, rates, "selection_probability", [&](Cell cell) { return at(selection, cell); });
+  add_cells(report, rates, "suitable_share", [&](RaceAndType cell) { return at(suitable, cell); });
+  add_cells(report, rates, "selection_probability",
+            [&](RaceAndType cell) { return at(selection, cell); });
 
   const ByBloodType kidneys = by_blood_type(rates.kidneys);
   CellWaits redrawn(rates.races.size());
@@ -124,13 +128,13 @@ void add_hla(Report& report, const Rates& rates) {
     const std::size_t type = slice.cells.front().type;
     std::vector<double> candidates;
     std::vector<double> chosen;
-    for (const Cell cell : slice.cells) {
+    for (const RaceAndType cell : slice.cells) {
       candidates.push_back(at(rates.candidates, cell));
       chosen.push_back(at(selection, cell));
     }
     const auto waits = redrawn_waits(candidates, chosen, kidneys[type]);
     for (std::size_t i = 0; i < slice.cells.size(); ++i) {
-      const Cell cell = slice.cells[i];
+      const RaceAndType cell = slice.cells[i];
       redrawn[cell.race][type] = waits[i];
       if (!waits[i]) {
         report.note(fmt::format("approach 1 gives no wait for {}: they are selected too seldom",
@@ -182,8 +186,9 @@ Report disparity(const Rates& rates, const BloodRule& cross_pairs) {
   add_shares(report, rates, "share", shares.flows, cross_pairs);
   const ByBloodType candidates = by_blood_type(rates.candidates);
   const ByBloodType kidneys = received(shares.flows);
-  add_case(report, rates, "cross_",
-           [&](Cell cell) { return stable_wait(candidates[cell.type], kidneys[cell.type]); });
+  add_case(report, rates, "cross_", [&](RaceAndType cell) {
+    return stable_wait(candidates[cell.type], kidneys[cell.type]);
+  });
   for (const std::string& cause : shares.unmet) report.note(cause);
 
   if (rates.suitability.empty()) {

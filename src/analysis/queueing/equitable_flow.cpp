@@ -34,7 +34,7 @@ void add_outcomes(Report& report, const Rates& rates, const ByBloodType& kidneys
     const std::size_t type = slice.cells.front().type;
     const std::string who = name_type(type);
     std::vector<CandidateClass> classes;
-    for (const Cell cell : slice.cells) {
+    for (const RaceAndType cell : slice.cells) {
       classes.push_back({at(rates.candidates, cell), at(rates.death_rate, cell)});
       probability[cell.race][type] = kidneys[type] / candidates[type];
     }
@@ -42,7 +42,7 @@ void add_outcomes(Report& report, const Rates& rates, const ByBloodType& kidneys
     if (kidneys[type] == candidates[type]) {
       report.note(
           fmt::format("{} has a kidney for every candidate, so its large-list wait is 0", who));
-      for (const Cell cell : slice.cells) wait[cell.race][type] = 0;
+      for (const RaceAndType cell : slice.cells) wait[cell.race][type] = 0;
     } else if (has_steady_state(classes, kidneys[type])) {
       const QueueOutcome limit = limit_fcft(classes, kidneys[type]);
       for (std::size_t i = 0; i < classes.size(); ++i) {
@@ -56,13 +56,13 @@ void add_outcomes(Report& report, const Rates& rates, const ByBloodType& kidneys
     }
   }
   add_means(report, rates, "transplant_probability",
-            [&](Cell cell) { return at(probability, cell); });
+            [&](RaceAndType cell) { return at(probability, cell); });
   for (const Slice& slice : all_slices(rates)) {
-    const auto years =
-        mean_over_candidates(rates, slice, [&](Cell cell) { return wait[cell.race][cell.type]; });
+    const auto years = mean_over_candidates(
+        rates, slice, [&](RaceAndType cell) { return wait[cell.race][cell.type]; });
     if (!years) continue;
     double per_year = 0;
-    for (const Cell cell : slice.cells) per_year += at(rates.candidates, cell);
+    for (const RaceAndType cell : slice.cells) per_year += at(rates.candidates, cell);
     report.add("wait_days", slice.groups, *years * days_per_year);
     report.add("list_size", slice.groups, *years * per_year);
   }
@@ -91,9 +91,9 @@ void add_flows(Report& report, const Rates& rates, const BloodRule& pairs) {
 }
 
 void note_unequal_death_rates(Report& report, const Rates& rates) {
-  const std::vector<Cell> cells = all_slices(rates).front().cells;
+  const std::vector<RaceAndType> cells = all_slices(rates).front().cells;
   const auto [low, high] =
-      std::ranges::minmax(cells, {}, [&](Cell cell) { return at(rates.death_rate, cell); });
+      std::ranges::minmax(cells, {}, [&](RaceAndType cell) { return at(rates.death_rate, cell); });
   if (at(rates.death_rate, high) <= at(rates.death_rate, low) * (1 + 1e-9)) return;
   report.note(fmt::format(
       "the model assumes one death rate, but {} candidates have {:.4g} and {} candidates {:.4g}; "

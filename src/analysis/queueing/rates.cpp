@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "analysis/scope.hpp"
+#include "model/predictors.hpp"
 #include "numerics/numerics.hpp"
 
 namespace ktm::analysis {
@@ -73,8 +74,6 @@ std::vector<std::string> lost_offers(const Model& model) {
     ways.emplace_back("kidneys that are given up after many refusals (offers.unused_after)");
   if (!offers.centre_refusal_log_odds.empty())
     ways.emplace_back("centres that refuse a donor (offers.centre_refusal)");
-  if (has_effect(offers.virtual_crossmatch, model))
-    ways.emplace_back("donors who are ruled out before an offer (offers.virtual_crossmatch)");
   return ways;
 }
 
@@ -123,8 +122,10 @@ std::vector<std::string> ignored_by(const Scope& scope, const Model& model) {
   name_if(!model.removals.empty(), "removals from the list (waitlist.removals)");
   name_if(model.inactivity.has_value(),
           "that inactive candidates get no offers (waitlist.inactive)");
-  name_if(has_effect(model.waitlist_log_hazard_ratio, model),
-          "that some die sooner than their age, sex and race say (waitlist.log_hazard_ratio)");
+  for (const ModelPredictor& one : predictors_of(model)) {
+    name_if(!one.effect.empty() && has_effect(one.predictor, model),
+            fmt::format("{} ({})", one.effect, one.key));
+  }
   name_if(model.sharing.has_value(), "kidneys that go to or come from the nation (sharing)");
   name_if(!scope.suitability && !model.offers.suitability.empty(),
           "unsuitable donors (offers.suitability)");

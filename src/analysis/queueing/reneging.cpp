@@ -19,13 +19,13 @@ using Outcomes = std::vector<std::array<Outcome, blood_type_count>>;
 
 struct Queue {
   std::size_t type = 0;
-  std::vector<Cell> cells;
+  std::vector<RaceAndType> cells;
   std::vector<CandidateClass> classes;  // one for each cell
   double candidates = 0;
   double kidneys = 0;
 };
 
-CandidateClass class_of(const Rates& rates, Cell cell) {
+CandidateClass class_of(const Rates& rates, RaceAndType cell) {
   return {at(rates.candidates, cell), at(rates.death_rate, cell)};
 }
 
@@ -33,7 +33,7 @@ void require_steady_state(const Rates& rates, const Queue& queue) {
   if (has_steady_state(queue.classes, queue.kidneys)) return;
   std::vector<std::string> races;
   double candidates = 0;
-  for (const Cell cell : queue.cells) {
+  for (const RaceAndType cell : queue.cells) {
     if (at(rates.death_rate, cell) > 0) continue;
     races.push_back(rates.races[cell.race]);
     candidates += at(rates.candidates, cell);
@@ -49,7 +49,7 @@ std::vector<Queue> queues_of(const Rates& rates, const ByBloodType& kidneys) {
   for (const Slice& slice : blood_type_slices(rates)) {
     const std::size_t type = slice.cells.front().type;
     Queue queue{type, slice.cells, {}, 0, kidneys[type]};
-    for (const Cell cell : slice.cells) {
+    for (const RaceAndType cell : slice.cells) {
       queue.classes.push_back(class_of(rates, cell));
       queue.candidates += at(rates.candidates, cell);
     }
@@ -74,7 +74,7 @@ struct Totals {
 
 Totals totals_of(const Rates& rates, const Outcomes& outcomes, const Slice& slice) {
   Totals sum;
-  for (const Cell cell : slice.cells) {
+  for (const RaceAndType cell : slice.cells) {
     const auto [per_year, death_rate] = class_of(rates, cell);
     const Outcome& outcome = outcomes[cell.race][cell.type];
     const double transplants = per_year * outcome.transplant_probability;
@@ -163,7 +163,7 @@ void add_rule(Report& report, const Rates& rates, const std::string& prefix,
               const ByRaceAndType& kidneys) {
   Outcomes outcomes(rates.races.size());
   const Slice everybody = all_slices(rates).front();
-  for (const Cell cell : everybody.cells) {
+  for (const RaceAndType cell : everybody.cells) {
     const auto outcome = limit_alone(class_of(rates, cell), at(kidneys, cell));
     if (!outcome) {
       const std::string who = name_cell(rates, cell);
@@ -180,7 +180,7 @@ void add_rule(Report& report, const Rates& rates, const std::string& prefix,
 ByRaceAndType randomised_kidneys(const Rates& rates, const std::vector<Queue>& queues) {
   ByRaceAndType kidneys(rates.races.size());
   for (const Queue& queue : queues) {
-    for (const Cell cell : queue.cells) {
+    for (const RaceAndType cell : queue.cells) {
       kidneys[cell.race][cell.type] =
           at(rates.candidates, cell) * (queue.kidneys / queue.candidates);
     }
@@ -226,8 +226,8 @@ void add_equal_wait(Report& report, const Rates& rates, double kidneys) {
   const double shortage = total(rates.candidates) - kidneys;
   if (everybody.cells.size() < 2 || shortage <= 0) return;
   double deaths_per_year_waited = 0;
-  Cell frailest = everybody.cells.front();
-  for (const Cell cell : everybody.cells) {
+  RaceAndType frailest = everybody.cells.front();
+  for (const RaceAndType cell : everybody.cells) {
     deaths_per_year_waited += at(rates.candidates, cell) * at(rates.death_rate, cell);
     if (at(rates.death_rate, cell) > at(rates.death_rate, frailest)) frailest = cell;
   }
@@ -241,7 +241,7 @@ void add_equal_wait(Report& report, const Rates& rates, double kidneys) {
     return;
   }
   Outcomes outcomes(rates.races.size());
-  for (const Cell cell : everybody.cells) {
+  for (const RaceAndType cell : everybody.cells) {
     const double death_rate = at(rates.death_rate, cell);
     const double dying = std::min(1.0, death_rate * wait);
     Outcome& outcome = outcomes[cell.race][cell.type];

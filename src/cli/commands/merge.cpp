@@ -17,7 +17,7 @@ std::vector<fs::path> shard_paths(const std::vector<std::string>& names) {
   for (const fs::path name : names) {
     std::error_code ignored;
     if (fs::is_directory(name, ignored)) {
-      std::ranges::move(io::entries_with(name, io::shard_extension), std::back_inserter(paths));
+      std::ranges::move(runs::entries_with(name, runs::shard_extension), std::back_inserter(paths));
     } else {
       paths.push_back(name);
     }
@@ -28,14 +28,14 @@ std::vector<fs::path> shard_paths(const std::vector<std::string>& names) {
 void merge(const Arguments& arguments) {
   const std::vector<fs::path> paths = shard_paths(arguments.all("FILE"));
   const fs::path output = arguments["--output"];
-  check_output(output, paths);
-  if (!arguments.has("--force")) refuse_if_taken(output);
+  runs::check_output(output, paths);
+  if (!arguments.has("--force")) runs::refuse_if_taken(output);
 
-  defer_interrupts();
-  const auto folder = io::WorkFolder::claim(output);
-  const io::ShardSet shards(paths, throw_if_interrupted);
-  publish(*folder, arguments.has("--force"),
-          [&](const fs::path& path) { shards.merge(path, throw_if_interrupted); });
+  runs::defer_interrupts();
+  const auto folder = runs::WorkFolder::claim(output);
+  const runs::ShardSet shards(paths, runs::throw_if_interrupted);
+  runs::publish(*folder, arguments.has("--force"),
+                [&](const fs::path& path) { shards.merge(path, runs::throw_if_interrupted); });
   print(format_comparison(open_results(output), output_width()));
   if (!arguments.has("--quiet"))
     log(fmt::format("\nWrote {}. The shards are no longer needed.", output.string()));

@@ -19,16 +19,16 @@ fs::path policy_beside(fs::path result) {
   return result.replace_filename(result.stem().string() + "-policy.yaml");
 }
 
-std::unique_ptr<io::WorkFolder> claim_output(const Arguments& arguments,
-                                             const LoadedScenario& loaded) {
+std::unique_ptr<runs::WorkFolder> claim_output(const Arguments& arguments,
+                                               const LoadedScenario& loaded) {
   const auto output = arguments.find("--output");
-  if (output) check_output(*output, loaded.files);
-  auto folder =
-      output ? io::WorkFolder::claim(*output)
-             : claim_numbered(fs::path("results") / (loaded.scenario.name + ".h5"), policy_beside);
+  if (output) runs::check_output(*output, loaded.files);
+  auto folder = output ? runs::WorkFolder::claim(*output)
+                       : runs::claim_numbered(fs::path("results") / (loaded.scenario.name + ".h5"),
+                                              policy_beside);
   for (const fs::path& file : {folder->output(), policy_beside(folder->output())}) {
-    check_output(file, loaded.files);
-    if (!arguments.has("--force")) refuse_if_taken(file);
+    runs::check_output(file, loaded.files);
+    if (!arguments.has("--force")) runs::refuse_if_taken(file);
   }
   return folder;
 }
@@ -53,7 +53,7 @@ class Stages {
   RunOptions between(double from, double to) {
     RunOptions options = options_;
     options.progress = [this, from, to](double done) {
-      throw_if_interrupted();
+      runs::throw_if_interrupted();
       bar_.show(from + (to - from) * done);
     };
     return options;
@@ -88,7 +88,7 @@ void optimize(const Arguments& arguments) {
     throw UserError("one replicate gives no interval to judge a finalist by; raise 'replicates'");
   const Search& search = *loaded.search;
   std::optional<Stages> stages(std::in_place, arguments, loaded);
-  defer_interrupts();
+  runs::defer_interrupts();
   const auto folder = claim_output(arguments, loaded);
   const fs::path policy_path = policy_beside(folder->output());
   const bool replace = arguments.has("--force");
@@ -96,7 +96,7 @@ void optimize(const Arguments& arguments) {
   const Shortlist shortlist = search_policies(search, stages->search());
   Judgement judgement;
   std::string policy;
-  publish(*folder, replace, [&](const fs::path& path) {
+  runs::publish(*folder, replace, [&](const fs::path& path) {
     run_finalists(path, loaded, shortlist, stages->finals());
     judgement = judge(shortlist, open_results(path).results);
     policy = fmt::format("# From 'ktm optimize'. {}\n", conclusion(shortlist.goals, judgement));

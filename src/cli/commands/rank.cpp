@@ -5,6 +5,7 @@
 #include "cli/format/text_table.hpp"
 #include "engine/ranking.hpp"
 #include "io/scenario/ranking_reader.hpp"
+#include "study/fluid_tables.hpp"
 
 namespace ktm::cli {
 namespace {
@@ -76,8 +77,11 @@ void rank(const Arguments& arguments) {
   const std::size_t most =
       io::read_count(arguments.find("--top").value_or(std::to_string(io::most_rows)), 1,
                      io::most_rows, {}, "--top");
-  const io::RankingInputs inputs = io::read_ranking(ranking_request_from(arguments));
-  const CompiledPolicy policy(inputs.policy, inputs.model);
+  const io::RankingRequest request = ranking_request_from(arguments);
+  LoadedScenario loaded = io::load_ranking_scenario(request);
+  loaded.scenario = FluidTables().settled(std::move(loaded.scenario));
+  const io::RankingInputs inputs = io::read_ranking(request, loaded);
+  const MatchPolicy policy(inputs.policy, inputs.model);
 
   // Held back, so that a fault in a later donor's run seldom leaves half an answer.
   constexpr std::size_t most_held = 64U << 20U;

@@ -25,39 +25,39 @@ std::optional<Shard> shard_from(const Arguments& arguments, const Scenario& scen
                                 in_quotes(*text)));
   }
   const std::size_t count =
-      io::read_count(text->substr(slash + 1), 1, io::most_shards, {}, "N in --shard I/N");
+      io::read_count(text->substr(slash + 1), 1, runs::most_shards, {}, "N in --shard I/N");
   require_shardable(scenario);
   return Shard{io::read_count(text->substr(0, slash), 0, count - 1, {},
                               "I in --shard I/N, which counts from 0,"),
                count};
 }
 
-Earlier earlier_from(const Arguments& arguments) {
+runs::Earlier earlier_from(const Arguments& arguments) {
   if (!arguments.has("--resume"))
-    return arguments.has("--force") ? Earlier::overwrite : Earlier::refuse;
+    return arguments.has("--force") ? runs::Earlier::overwrite : runs::Earlier::refuse;
   if (arguments.has("--force"))
     throw UserError("--resume keeps earlier work and --force discards it; give only one");
   if (!arguments.has("--output"))
     throw UserError("--resume needs to know which run to finish; name its result file with -o");
-  return Earlier::resume;
+  return runs::Earlier::resume;
 }
 
-std::unique_ptr<io::WorkFolder> claim_output(const Arguments& arguments, const std::string& name,
-                                             const std::optional<Shard>& shard,
-                                             const std::vector<fs::path>& inputs) {
+std::unique_ptr<runs::WorkFolder> claim_output(const Arguments& arguments, const std::string& name,
+                                               const std::optional<Shard>& shard,
+                                               const std::vector<fs::path>& inputs) {
   if (const auto output = arguments.find("--output")) {
-    check_output(*output, inputs);
-    return io::WorkFolder::claim(*output);
+    runs::check_output(*output, inputs);
+    return runs::WorkFolder::claim(*output);
   }
   const std::string ending =
-      shard ? fmt::format("-{}of{}{}", shard->index, shard->count, io::shard_extension) : ".h5";
-  return claim_numbered(fs::path("results") / (name + ending));
+      shard ? fmt::format("-{}of{}{}", shard->index, shard->count, runs::shard_extension) : ".h5";
+  return runs::claim_numbered(fs::path("results") / (name + ending));
 }
 
-void simulate(DurableRun& work, const Study& study, RunOptions options, bool quiet) {
+void simulate(runs::DurableRun& work, const Study& study, RunOptions options, bool quiet) {
   ProgressBar bar(!quiet);
   options.progress = [&bar](double done) {
-    throw_if_interrupted();
+    runs::throw_if_interrupted();
     bar.show(done);
   };
   work.finish(study, options);
@@ -66,17 +66,17 @@ void simulate(DurableRun& work, const Study& study, RunOptions options, bool qui
 void run(const Arguments& arguments) {
   const auto start = std::chrono::steady_clock::now();
   const bool quiet = arguments.has("--quiet");
-  const Earlier earlier = earlier_from(arguments);
+  const runs::Earlier earlier = earlier_from(arguments);
   const RunOptions options = run_options_from(arguments);
   LoadedScenario loaded = load_from(arguments);
   const Study study(std::move(loaded.scenario));
-  const io::Manifest manifest{
+  const runs::Manifest manifest{
       io::make_header(study.scenario(), study.layout(), study.labels(), loaded.inputs),
       shard_from(arguments, study.scenario())};
 
-  defer_interrupts();
+  runs::defer_interrupts();
   const auto folder = claim_output(arguments, study.scenario().name, manifest.shard, loaded.files);
-  DurableRun work(*folder, manifest, earlier);
+  runs::DurableRun work(*folder, manifest, earlier);
   const std::size_t kept = work.units_kept();
   if (!quiet) log_notes(loaded.notes);
   simulate(work, study, options, quiet);

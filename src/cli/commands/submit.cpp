@@ -29,12 +29,13 @@ void check_sbatch_flags(const Words& flags) {
   }
 }
 
-io::Manifest plan_from(const Arguments& arguments, const Study& study, const FrozenInputs& inputs) {
+runs::Manifest plan_from(const Arguments& arguments, const Study& study,
+                         const FrozenInputs& inputs) {
   require_shardable(study.scenario());
   io::ResultHeader header =
       io::make_header(study.scenario(), study.layout(), study.labels(), inputs);
   const std::size_t shards =
-      io::read_count(arguments["--shards"], 1, io::most_shards, {}, "--shards");
+      io::read_count(arguments["--shards"], 1, runs::most_shards, {}, "--shards");
   if (shards > header.units()) {
     throw UserError(fmt::format(
         "--shards is {}, but the study has only {} replicates over all its points; give fewer",
@@ -44,28 +45,28 @@ io::Manifest plan_from(const Arguments& arguments, const Study& study, const Fro
 }
 
 // Whether the result is there already. Throws UserError when another file has its name.
-bool is_finished(const fs::path& output, const io::Manifest& plan) {
+bool is_finished(const fs::path& output, const runs::Manifest& plan) {
   if (!io::is_taken(output)) return false;
   try {
-    if (!io::mismatch(io::read_identity(output), plan.header, io::Length::same)) return true;
+    if (!runs::mismatch(io::read_identity(output), plan.header, runs::Length::same)) return true;
   } catch (const UserError&) {
     if (plan.overwrites) return false;
   }
-  if (!plan.overwrites) refuse_if_taken(output);
+  if (!plan.overwrites) runs::refuse_if_taken(output);
   return false;
 }
 
 // Whether this goes on from an earlier submission, whose names and leave to overwrite it then
 // takes.
-bool continues(io::Manifest& plan, const fs::path& output, bool has_live_jobs) {
-  const Submission submission(output, plan);
+bool continues(runs::Manifest& plan, const fs::path& output, bool has_live_jobs) {
+  const runs::Submission submission(output, plan);
   const Location where{submission.folder().string()};
   if (plan.overwrites) {
     if (!has_live_jobs) return false;
     throw UserError(where, "jobs of this submission are still queued; scancel them before --force");
   }
   const auto earlier = submission.earlier_plan();
-  const auto why = earlier ? io::mismatch(*earlier, plan) : "a study whose plan is lost";
+  const auto why = earlier ? runs::mismatch(*earlier, plan) : "a study whose plan is lost";
   if (earlier && !why) {
     plan = *earlier;
     return true;
@@ -83,20 +84,20 @@ struct Remainder {
   std::size_t finished = 0;
   std::size_t queued = 0;
   std::set<std::string> live_arrays;
-  std::vector<slurm::Job> live_merges;
+  std::vector<runs::slurm::Job> live_merges;
 };
 
-Remainder find_remainder(const Submission& submission, std::size_t shards, bool continued,
-                         const std::vector<slurm::LiveTask>& live) {
+Remainder find_remainder(const runs::Submission& submission, std::size_t shards, bool continued,
+                         const std::vector<runs::slurm::LiveTask>& live) {
   Remainder left;
   std::set<std::size_t> queued;
-  const std::vector<slurm::Job> jobs = submission.earlier_jobs();
-  for (const slurm::LiveTask& task : live) {
+  const std::vector<runs::slurm::Job> jobs = submission.earlier_jobs();
+  for (const runs::slurm::LiveTask& task : live) {
     if (task.index) {
       queued.insert(*task.index);
       left.live_arrays.insert(task.job);
     } else {
-      left.live_merges.push_back(*std::ranges::find(jobs, task.job, &slurm::Job::id));
+      left.live_merges.push_back(*std::ranges::find(jobs, task.job, &runs::slurm::Job::id));
     }
   }
   left.queued = queued.size();
@@ -118,11 +119,11 @@ class SbatchCommands {
     check_sbatch_flags(flags_);
     if (const auto most = arguments.find("--max-running"))
       throttle_ =
-          fmt::format("%{}", io::read_count(*most, 1, io::most_shards, {}, "--max-running"));
+          fmt::format("%{}", io::read_count(*most, 1, runs::most_shards, {}, "--max-running"));
   }
 
   Words array(const std::vector<std::size_t>& shards) const {
-    return command(name_, "shard-%a.log", {"--array=" + io::format_ranges(shards) + throttle_},
+    return command(name_, "shard-%a.log", {"--array=" + runs::format_ranges(shards) + throttle_},
                    "run.sh");
   }
 
@@ -138,7 +139,7 @@ class SbatchCommands {
   Words command(const std::string& name, const char* log, const Words& own,
                 const char* script) const {
     Words words{"sbatch", "--parsable", "--job-name=" + name,
-                "--output=" + slurm::log_pattern((folder_ / "logs").string(), log)};
+                "--output=" + runs::slurm::log_pattern((folder_ / "logs").string(), log)};
     for (const Words& part : {flags_, own}) words.insert(words.end(), part.begin(), part.end());
     words.push_back("--chdir=" + folder_.string());
     words.push_back((folder_ / script).string());
@@ -151,29 +152,30 @@ class SbatchCommands {
   std::string throttle_;
 };
 
-void print_dry_run(const Submission& submission, const SbatchCommands& sbatch, Remainder left) {
+void print_dry_run(const runs::Submission& submission, const SbatchCommands& sbatch,
+                   Remainder left) {
   print(fmt::format("==> run.sh <==\n{}\n==> merge.sh <==\n{}\n==> commands <==\n",
                     submission.run_script(), submission.merge_script()));
   if (!left.shards.empty()) {
-    print(slurm::command_line(sbatch.array(left.shards)) + "\n");
+    print(runs::slurm::command_line(sbatch.array(left.shards)) + "\n");
     left.live_arrays.insert("ARRAY_JOB_ID");
   }
-  print(slurm::command_line(sbatch.merge(left.live_arrays)) + "\n");
+  print(runs::slurm::command_line(sbatch.merge(left.live_arrays)) + "\n");
 }
 
-void send(const Submission& submission, const SbatchCommands& sbatch, Remainder left) {
+void send(const runs::Submission& submission, const SbatchCommands& sbatch, Remainder left) {
   submission.check_frozen_inputs();
   submission.write_scripts();
   if (!left.shards.empty()) {
     for (const std::size_t index : left.shards) submission.remove_shard(index);  // if damaged
-    const slurm::Job array = slurm::submit(sbatch.array(left.shards));
+    const runs::slurm::Job array = runs::slurm::submit(sbatch.array(left.shards));
     submission.record(array);
     left.live_arrays.insert(array.id);
-    print(fmt::format("Job {} runs shards {}.\n", array.id, io::format_ranges(left.shards)));
+    print(fmt::format("Job {} runs shards {}.\n", array.id, runs::format_ranges(left.shards)));
   }
   // An earlier merge would not wait for the new shards.
-  for (const slurm::Job& stale : left.live_merges) slurm::cancel(stale);
-  const slurm::Job merge = slurm::submit(sbatch.merge(left.live_arrays));
+  for (const runs::slurm::Job& stale : left.live_merges) runs::slurm::cancel(stale);
+  const runs::slurm::Job merge = runs::slurm::submit(sbatch.merge(left.live_arrays));
   submission.record(merge);
   print(fmt::format("Job {} merges them. Logs go to {}.\n", merge.id,
                     (submission.folder() / "logs").string()));
@@ -183,22 +185,22 @@ void submit(const Arguments& arguments) {
   LoadedScenario loaded = load_from(arguments);
   const Study study(std::move(loaded.scenario));
   const std::string& name = study.scenario().name;
-  io::Manifest plan = plan_from(arguments, study, loaded.inputs);
+  runs::Manifest plan = plan_from(arguments, study, loaded.inputs);
   const fs::path output = arguments.find("--output").value_or("results/" + name + ".h5");
-  check_output(output, loaded.files);
-  const Submission place(output, plan);
+  runs::check_output(output, loaded.files);
+  const runs::Submission place(output, plan);
   const SbatchCommands sbatch(arguments, place.folder(), name);
 
   const bool dry = arguments.has("--dry-run");
-  if (!dry) slurm::require_sbatch();
-  const auto lock = dry ? nullptr : io::WorkFolder::claim(place.folder() / "plan");
+  if (!dry) runs::slurm::require_sbatch();
+  const auto lock = dry ? nullptr : runs::WorkFolder::claim(place.folder() / "plan");
   // The queue is read before the files, so a task that ends meanwhile is seen in one of them.
-  const std::vector<slurm::LiveTask> live = slurm::live_tasks(place.earlier_jobs());
+  const std::vector<runs::slurm::LiveTask> live = runs::slurm::live_tasks(place.earlier_jobs());
   const bool continued = continues(plan, output, !live.empty());
   if (!arguments.has("--force") && is_finished(output, plan))
     return print(fmt::format("{} is finished; there is nothing to submit.\n", output.string()));
 
-  const Submission submission(output, plan);
+  const runs::Submission submission(output, plan);
   const Remainder left =
       find_remainder(submission, plan.shard.value_or(Shard{}).count, continued, live);
   if (continued) {

@@ -22,14 +22,9 @@ std::string counted(double count, std::string_view noun) {
 }
 
 std::vector<Column> headline_columns(const Layout& layout) {
-  std::vector<Column> columns{{"QALYs", "qalys"},
-                              {"graft years", "graft_years"},
-                              {"transplants", "transplants"},
-                              {"list deaths", "waitlist_deaths"},
-                              {"final list", "final_list_size"},
-                              {"wait, months", "wait_mean_months"}};
-  if (std::ranges::find(layout.metrics, "cost", &Metric::name) != layout.metrics.end())
-    columns.push_back({"cost", "cost"});
+  std::vector<Column> columns;
+  for (const Headline& headline : layout.headlines)
+    columns.push_back({headline.short_title, headline.metric});
   return columns;
 }
 

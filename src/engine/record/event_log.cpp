@@ -137,7 +137,7 @@ void EventLog::transplanted(const Candidate& candidate, const Donor& donor,
   }
   events_.transplants.push_back(record);
   if (columns_->transplants.empty()) return;
-  append(columns_->transplants, inputs_at_transplant(candidate, donor, month, model_->centres),
+  append(columns_->transplants, inputs_of_pair(candidate, donor, month, model_->centres),
          events_.further.transplants);
 }
 

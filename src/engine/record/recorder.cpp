@@ -76,7 +76,7 @@ void Recorder::transplanted(const Patient& patient, const Donor& donor, const Pl
   end_stay(placement.recipient, patient, month, End::competing_event);
   Groups groups = groups_of(placement.recipient, patient, month);
   if (!outputs_->dimensions.empty()) {
-    const Inputs inputs = inputs_at_transplant(candidate, donor, month, model_->centres);
+    const Inputs inputs = inputs_of_pair(candidate, donor, month, model_->centres);
     place(Dimension::Of::donor, inputs, groups.further);
     place(Dimension::Of::pair, inputs, groups.further);
   }

@@ -32,7 +32,7 @@ class Recorder {
   void relisted(Handle handle, const Patient& patient);
   void traits_changed(Handle handle, const Patient& patient);
 
-  void expect(Handle handle) const {
+  void prefetch_patient(Handle handle) const {
     prefetch(follow_ups_[handle]);
     if (keeps_groups_) prefetch(kept_[handle]);
   }

@@ -11,6 +11,7 @@
 #include "io/model/survival_reader.hpp"
 #include "io/model/traits_reader.hpp"
 #include "model/offers.hpp"
+#include "model/status.hpp"
 
 namespace ktm::io {
 namespace {
@@ -50,7 +51,7 @@ Interarrival read_interarrival(const Field& field) {
 // Where a CPRA is drawn, it decides who is sensitised, and the key may be left out.
 Stratified<double> read_sensitized(const Field& section, const Labels& labels, Sources& sources) {
   const auto traits = section.find("traits");
-  if (!section.find("sensitized") && traits && traits->is_map() && traits->find("cpra"))
+  if (!section.find("sensitized") && traits && traits->is_map() && traits->find(cpra_trait))
     return {labels, [](std::size_t, std::size_t) { return 0.0; }};
   return read_probabilities(section["sensitized"], labels, sources);
 }

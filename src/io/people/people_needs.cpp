@@ -5,45 +5,31 @@
 #include <algorithm>
 
 #include "core/text.hpp"
-#include "engine/replay.hpp"
+#include "model/predictors.hpp"
 #include "policy/compiled_policy.hpp"
-#include "study/fluid_tables.hpp"
 
 namespace ktm::io {
 namespace {
 
 InputSet model_reads(const Model& model) {
-  std::vector<LinearPredictor> predictors{
-      model.graft.prognostic_index,         model.graft.death_log_hazard_ratio,
-      model.waitlist_log_hazard_ratio,      model.offers.accept_log_odds,
-      model.offers.centre_refusal_log_odds, model.offers.virtual_crossmatch};
-  for (const Removal& removal : model.removals) predictors.push_back(removal.log_hazard_ratio);
-  for (const Banding& dimension : model.dimensions)
-    predictors.push_back({Factor{dimension.of, {{"", 1}}}});
   expr::Graph graph;
   const expr::Names names = model_variables(model, graph);
   std::vector<expr::NodeId> roots;
-  for (const LinearPredictor& predictor : predictors)
-    roots.push_back(compile_predictor(predictor, names, depends::pair | depends::offer, graph));
+  for (const ModelPredictor& one : predictors_of(model))
+    roots.push_back(compile_predictor(one.predictor, names, depends::pair | depends::offer, graph));
   return reads(graph, roots);
 }
 
 // The compiler cannot know that a variable of a person could come from a file.
-UserError with_mend_by_column(const UserError& error) {
-  const std::string_view message = error.what();
-  for (const std::string_view whose : {"candidate", "donor"}) {
-    const std::string mark = fmt::format("unknown name '{}.", whose);
-    const std::size_t at = message.find(mark);
-    if (at == std::string_view::npos) continue;
-    const std::size_t name = at + mark.size();
-    const std::size_t end = message.find('\'', name) + 1;
-    const std::string_view rest = message.substr(end);
+UserError with_column_as_remedy(const expr::UnknownName& error) {
+  for (const std::string whose : {"candidate", "donor"}) {
+    if (!error.name.starts_with(whose + ".")) continue;
     return UserError(
-        fmt::format("{}; give the {}s a numeric column '{}, or choose a model that has it{}",
-                    message.substr(0, end), whose, message.substr(name, end - name),
-                    rest.starts_with("; did you mean") ? rest : ""));
+        fmt::format("{}; give the {}s a numeric column {}, or choose a model that has it{}",
+                    error.without_remedy, whose, in_quotes(error.name.substr(whose.size() + 1)),
+                    error.remedy.starts_with("did you mean") ? "; " + error.remedy : ""));
   }
-  return error;
+  return UserError(error.what());
 }
 
 }  // namespace
@@ -52,22 +38,13 @@ bool Purposes::may_draw(std::string_view what) const {
   return find_label(drawn, what) || find_label(drawn, "all");
 }
 
-std::vector<Policy> policies_for_files(Scenario scenario) {
-  scenario = FluidTables().settled(std::move(scenario));
-  if (scenario.warmup) scenario.policies.push_back(scenario.warmup->policy);
-  return std::move(scenario.policies);
-}
-
 InputSet inputs_read(const Model& model, const Purposes& purposes) {
   try {
     InputSet inputs;
-    for (const Policy& policy : purposes.policies) {
-      const CompiledPolicy compiled(policy, model);
-      inputs |= reads(compiled.graph, std::array{compiled.precedence, compiled.points});
-    }
+    for (const Policy& policy : purposes.policies) inputs |= policy_reads(policy, model);
     return purposes.simulates ? inputs | model_reads(model) : inputs;
-  } catch (const UserError& error) {
-    throw with_mend_by_column(error);
+  } catch (const expr::UnknownName& error) {
+    throw with_column_as_remedy(error);
   }
 }
 

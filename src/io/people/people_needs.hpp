@@ -21,9 +21,6 @@ struct Purposes {
   bool may_draw(std::string_view what) const;
 };
 
-// The scenario's, and then its warm-up's, ready to compile. Throws UserError.
-std::vector<Policy> policies_for_files(Scenario scenario);
-
 // The inputs that the policies read and, in a simulation, the model too. Throws UserError.
 InputSet inputs_read(const Model& model, const Purposes& purposes);
 

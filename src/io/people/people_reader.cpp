@@ -4,6 +4,7 @@
 #include "io/people/antibody_columns.hpp"
 #include "io/people/history_columns.hpp"
 #include "io/people/trait_columns.hpp"
+#include "model/status.hpp"
 
 namespace ktm::io {
 namespace {
@@ -84,7 +85,7 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
   antibodies.check_against(files.donors, donors, antigens, notes);
 
   People people{.donors = finished(std::move(donors))};
-  const bool has_cpra = find_label(model.labels.candidate_traits, "cpra").has_value();
+  const bool has_cpra = cpra_index(model.labels).has_value();
   people.records_end = read_histories(of_candidates, files.status, files.start, files.records_end,
                                       has_cpra, candidates, notes);
   for (auto& drafts : candidates) people.candidates.push_back(finished(std::move(drafts)));

@@ -8,6 +8,7 @@
 #include "core/text.hpp"
 #include "io/people/trait_columns.hpp"
 #include "io/text/cell_memo.hpp"
+#include "model/status.hpp"
 
 namespace ktm::io {
 namespace {
@@ -226,7 +227,7 @@ void PersonColumns::read_births(std::vector<Draft<Candidate>>& people, const Sta
 }
 
 void PersonColumns::read_sensitization(std::vector<Draft<Candidate>>& people) const {
-  const auto trait = find_label(model_->labels.candidate_traits, "cpra");
+  const auto trait = cpra_index(model_->labels);
   const auto said = column("sensitized", "sensitized");
   const auto blamed = said ? said : column("cpra", "sensitized");
   for (std::size_t row = 0; row < people.size(); ++row) {

@@ -156,7 +156,8 @@ class ReplayReader {
                                         (!initial_ && model.candidates.initial > 0),
                     .draws_donors = (model.donors.per_year > 0 && is_drawn(donors_)) ||
                                     model.sharing.has_value()};
-    result.policies = policies_for_files(*scenario_);
+    result.policies = scenario_->policies;
+    if (scenario_->warmup) result.policies.push_back(scenario_->warmup->policy);
     return result;
   }
 

@@ -7,6 +7,7 @@
 
 #include "core/text.hpp"
 #include "expr/syntax.hpp"
+#include "model/status.hpp"
 
 namespace ktm::io {
 namespace {
@@ -15,7 +16,7 @@ using Section = ColumnProfile::Section;
 
 // Registries give these now in percent, now as fractions.
 bool is_percentage(const std::string& name) {
-  return name == "cpra" || name == "kdpi" || name == "epts";
+  return name == cpra_trait || name == "kdpi" || name == "epts";
 }
 
 // Yes and no count as 1 and 0.
@@ -99,7 +100,7 @@ void add_trait_columns(const std::vector<const PeopleFile*>& files, std::string_
   std::vector<std::string> names = further_columns(files, model, traits, notes);
   if (traits.size() + names.size() > most_traits) {
     std::erase_if(names, [&](const std::string& name) {
-      return name != "cpra" && expressions.find(first.whose() + name) == std::string_view::npos;
+      return name != cpra_trait && expressions.find(first.whose() + name) == std::string_view::npos;
     });
   }
   for (const std::string& name : names) {
@@ -114,7 +115,7 @@ void add_trait_columns(const std::vector<const PeopleFile*>& files, std::string_
 
 std::vector<double> read_trait(const PeopleFile& file, const Needs& needs,
                                const std::string& name) {
-  const bool is_cpra = name == "cpra" && !file.has_donors();
+  const bool is_cpra = name == cpra_trait && !file.has_donors();
   const Needs::Use use = needs.use(name);
   if (use == Needs::Use::ignored && (!is_cpra || needs.use("sensitized") == use)) return {};
   const auto column = file.find(name);

@@ -40,6 +40,18 @@ struct ResultHeader {
 ResultHeader make_header(const Scenario& scenario, const Layout& layout, const Labels& labels,
                          const FrozenInputs& inputs);
 
+// The words for Metric::Better, in its order.
+inline std::vector<std::string> better_labels() { return {"neither", "more", "less"}; }
+
+// The headlines are stored as three lists of equal length.
+inline constexpr std::array<std::pair<const char*, std::string Headline::*>, 3> headline_attributes{
+    {{"headlines", &Headline::metric},
+     {"headline_titles", &Headline::title},
+     {"headline_short_titles", &Headline::short_title}}};
+
+// How a shard or a journal begins. The reader of results knows it, to say what it was given.
+inline constexpr std::string_view unit_file_signature = "ktm units 1\n";
+
 // A point of a sweep over 'years' has this in its series after its last month.
 inline constexpr std::int32_t after_the_end = -1;
 

@@ -7,8 +7,9 @@
 
 #include "core/text.hpp"
 #include "io/files/sources.hpp"
+#include "io/results/result_header.hpp"
 #include "ktm/io/result_file.hpp"
-#include "runs/unit_file.hpp"
+#include "results/headlines.hpp"
 
 namespace ktm {
 namespace {
@@ -24,13 +25,13 @@ void require_hdf5(const fs::path& path) {
   if (!io::is_file(path) || !stream) {
     throw UserError(where, "cannot open this file; give the name of a result that 'ktm run' wrote");
   }
-  std::string start(signature.size(), '\0');
+  std::string start(io::unit_file_signature.size(), '\0');
   stream.read(start.data(), static_cast<std::streamsize>(start.size()));
   start.resize(static_cast<std::size_t>(stream.gcount()));
-  if (start == signature) return;
+  if (start.starts_with(signature)) return;
   if (signature.starts_with(start))
     throw damaged(path, start.empty() ? "it is empty" : "it ends at once");
-  if (io::is_unit_file(path))
+  if (start == io::unit_file_signature)
     throw UserError(where, "this is only a shard of a study; join the shards with 'ktm merge'");
   throw UserError(
       where, "this is not a ktm result, nor any HDF5 file; give the file that 'ktm run' wrote");
@@ -67,6 +68,21 @@ Quantity quantity_of(const H5::Group& group, const std::string& name) {
   return {name, io::read_attribute(dataset, "units"), io::read_attribute(dataset, "long_name")};
 }
 
+// Release 0.1.0 did not store the headlines, nor which way is better.
+void read_descriptions(const H5::Group& summary, Layout& layout) {
+  if (!summary.attrExists("headlines")) return describe_for_readers(layout);
+  for (const auto& [attribute, member] : io::headline_attributes) {
+    const std::vector<std::string> texts = io::read_attribute_list(summary, attribute);
+    layout.headlines.resize(texts.size());
+    for (std::size_t i = 0; i < texts.size(); ++i) layout.headlines[i].*member = texts[i];
+  }
+  for (Metric& metric : layout.metrics) {
+    const std::string better = io::read_attribute(summary.openDataSet(metric.name), "better");
+    metric.better =
+        static_cast<Metric::Better>(find_label(io::better_labels(), better).value_or(0));
+  }
+}
+
 Results read_results(const H5::H5File& file, const fs::path& path) {
   const H5::Group summary = file.openGroup("summary");
   const H5::Group monthly = file.openGroup("monthly");
@@ -91,6 +107,7 @@ Results read_results(const H5::H5File& file, const fs::path& path) {
     if (shape != expected)
       throw damaged(path, fmt::format("{} has the wrong shape", in_quotes(name)));
   }
+  read_descriptions(summary, layout);
   results.load = [summary, metrics = layout.metrics, path](std::size_t metric) {
     return while_reading(path, [&] {
       const H5::DataSet dataset = summary.openDataSet(metrics.at(metric).name);

@@ -135,7 +135,14 @@ class OpenResult {
       metrics_.push_back(group.add_variable(
           metric, H5::PredType::IEEE_F64LE,
           {"point", "policy", "replicate", metric.by_dimension ? "dimension" : "group"}));
+      io::write_attribute(metrics_.back(), "better",
+                          io::better_labels()[static_cast<std::size_t>(metric.better)]);
       names.push_back(metric.name);
+    }
+    for (const auto& [attribute, member] : io::headline_attributes) {
+      std::vector<std::string> texts;
+      for (const Headline& headline : layout.headlines) texts.push_back(headline.*member);
+      io::write_attribute(group.group(), attribute, texts);
     }
     io::write_attribute(group.group(), "metrics", names);
   }

@@ -16,23 +16,6 @@ namespace {
 
 using Section = ColumnProfile::Section;
 
-// Sharing is the model's rule and not the policy's, and a virtual crossmatch is luck.
-LoadedScenario load_model_and_policy(const RankingRequest& request, const Bundle& bundle) {
-  Yaml own;
-  own.set("model", Yaml::scalar(request.model, {"--model"}));
-  own.set("sharing", Yaml::scalar("none"));
-  own.set("policies",
-          {.kind = Yaml::Kind::list, .children = {Yaml::scalar(request.policy, {"--policy"})}});
-  for (const std::string& assignment : request.parameters) {
-    if (assignment.find('=') == std::string::npos)
-      throw UserError(fmt::format("--set is {}; write NAME=VALUE", in_quotes(assignment)));
-    apply_override(own, {"policies.0.parameters." + assignment});
-  }
-  LoadedScenario loaded = load_scenario_tree(std::move(own), bundle);
-  loaded.scenario.model.offers.virtual_crossmatch.clear();
-  return loaded;
-}
-
 PeopleFile open(const ColumnProfile& profile, Section section, const std::string& path) {
   PeopleFile file(profile, section, read_text_file(path, most_data_bytes), path);
   if (file.rows() == 0) throw UserError(file.table().header(), "the table has no rows; add them");
@@ -128,9 +111,26 @@ void number(const PeopleFile& file, std::vector<Recorded<Person>> rows, std::vec
 
 }  // namespace
 
-RankingInputs read_ranking(const RankingRequest& request, const Bundle& bundle) {
-  const LoadedScenario loaded = load_model_and_policy(request, bundle);
-  RankingInputs inputs{loaded.scenario.model, policies_for_files(loaded.scenario).front()};
+// Sharing is the model's rule and not the policy's, and a virtual crossmatch is luck.
+LoadedScenario load_ranking_scenario(const RankingRequest& request, const Bundle& bundle) {
+  Yaml own;
+  own.set("model", Yaml::scalar(request.model, {"--model"}));
+  own.set("sharing", Yaml::scalar("none"));
+  own.set("policies",
+          {.kind = Yaml::Kind::list, .children = {Yaml::scalar(request.policy, {"--policy"})}});
+  for (const std::string& assignment : request.parameters) {
+    if (assignment.find('=') == std::string::npos)
+      throw UserError(fmt::format("--set is {}; write NAME=VALUE", in_quotes(assignment)));
+    apply_override(own, {"policies.0.parameters." + assignment});
+  }
+  LoadedScenario loaded = load_scenario_tree(std::move(own), bundle);
+  loaded.scenario.model.offers.virtual_crossmatch.clear();
+  return loaded;
+}
+
+RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& loaded,
+                           const Bundle& bundle) {
+  RankingInputs inputs{loaded.scenario.model, loaded.scenario.policies.front()};
   const PeopleFile candidates = open(request.profile, Section::candidates, request.candidates);
   const PeopleFile donors = open(request.profile, Section::donors, request.donors);
   const std::optional<Table> antibodies = open_antibodies(request, inputs.notes);

@@ -33,7 +33,11 @@ struct RankingInputs {
   std::vector<std::string> notes;
 };
 
-// Throws UserError.
-RankingInputs read_ranking(const RankingRequest& request, const Bundle& bundle = Bundle::locate());
+// The model and the policy. The caller works out any fluid indices that the policy reads, before
+// the files add to the model. Both functions throw UserError.
+LoadedScenario load_ranking_scenario(const RankingRequest& request,
+                                     const Bundle& bundle = Bundle::locate());
+RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& loaded,
+                           const Bundle& bundle = Bundle::locate());
 
 }  // namespace ktm::io

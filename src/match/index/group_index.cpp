@@ -28,7 +28,7 @@ GroupIndex::Own better_of(const GroupIndex::Own& a, const GroupIndex::Own& b) {
 
 }  // namespace
 
-GroupIndex::GroupIndex(const CompiledPolicy& policy, const Simd& simd)
+GroupIndex::GroupIndex(const MatchPolicy& policy, const Simd& simd)
     : policy_(&policy), bounds_(policy, *policy.bounds, simd), antigens_(simd) {}
 
 bool GroupIndex::update(const Queue& queue, double month) {
@@ -106,14 +106,14 @@ void GroupIndex::make_members(const Queue& queue, std::span<const Entry> entries
   members_.resize(entries.size());
   for (std::size_t i = 0; i < entries.size(); ++i) {
     const Slot slot = slots[i] = entries[i].slot;
-    members_[i] = {entries[i].own_high, tells_ties ? queue.screens[slot].seniority : 0, slot};
+    members_[i] = {entries[i].own_high, tells_ties ? queue.eligibilities[slot].seniority : 0, slot};
   }
   antibodies_.resize(policy_->virtual_crossmatch ? slots.size() : 0);
   centres_.assign(policy_->centres.empty() ? 0 : slots.size(), 0);
   for (std::size_t i = 0; i < slots.size() && !(antibodies_.empty() && centres_.empty()); ++i) {
-    const Screen& screen = queue.screens[slots[i]];
-    if (!antibodies_.empty()) antibodies_[i] = {screen.id, screen.ruled_out};
-    if (!centres_.empty()) centres_[i] = screen.centre;
+    const Eligibility& eligibility = queue.eligibilities[slots[i]];
+    if (!antibodies_.empty()) antibodies_[i] = {eligibility.id, eligibility.ruled_out};
+    if (!centres_.empty()) centres_[i] = eligibility.centre;
   }
   antigens_.build(queue, slots, (policy_->dependencies() & depends::mismatches) != 0);
 }

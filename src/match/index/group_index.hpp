@@ -31,7 +31,7 @@ class GroupIndex {
     std::uint32_t word = 0;
   };
 
-  GroupIndex(const CompiledPolicy& policy, const Simd& simd);
+  GroupIndex(const MatchPolicy& policy, const Simd& simd);
 
   // True if it started afresh, with new cells.
   bool update(const Queue& queue, double month);
@@ -76,7 +76,7 @@ class GroupIndex {
   void index_centres();
   void make_runs(std::span<const Entry> entries);
 
-  const CompiledPolicy* policy_;
+  const MatchPolicy* policy_;
   OwnBounds bounds_;
   std::size_t slots_ = 0;
   std::size_t updates_ = 0;

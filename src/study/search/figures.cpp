@@ -44,7 +44,7 @@ std::vector<std::size_t> gap_columns(const Figure& figure, const Layout& layout)
   return columns;
 }
 
-std::size_t place_of(Cell cell, std::vector<Cell>& cells) {
+std::size_t place_of(MetricColumn cell, std::vector<MetricColumn>& cells) {
   if (std::ranges::count(cells, cell) == 0) cells.push_back(cell);
   return static_cast<std::size_t>(std::ranges::find(cells, cell) - cells.begin());
 }
@@ -83,10 +83,10 @@ Sample::Sample(std::vector<std::vector<double>> by_cell) : values_(std::move(by_
   }
 }
 
-std::vector<Sample> samples_of(const Results& results, const std::vector<Cell>& cells) {
+std::vector<Sample> samples_of(const Results& results, const std::vector<MetricColumn>& cells) {
   std::vector<std::vector<std::vector<double>>> by_run(results.points.size() *
                                                        results.policies.size());
-  for (const Cell& cell : cells) {
+  for (const MetricColumn& cell : cells) {
     const std::vector<double> all = results.load(cell.metric);
     const std::size_t width = results.layout.width(results.layout.metrics[cell.metric]);
     for (std::size_t run = 0; run < by_run.size(); ++run) {
@@ -107,7 +107,7 @@ std::vector<double> Contrast::of(const Sample& sample) const {
   return values;
 }
 
-Cost::Cost(const Figure& figure, const Layout& layout, std::vector<Cell>& cells)
+Cost::Cost(const Figure& figure, const Layout& layout, std::vector<MetricColumn>& cells)
     : sign_(figure.lower_is_better ? 1 : -1) {
   const std::size_t metric =
       position(figure, "metric", figure.metric, layout.metrics, &Metric::name);

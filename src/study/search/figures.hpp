@@ -6,11 +6,11 @@
 namespace ktm {
 
 // One group's value of one metric, in a Layout.
-struct Cell {
+struct MetricColumn {
   std::size_t metric = 0;
   std::size_t column = 0;
 
-  bool operator==(const Cell&) const = default;
+  bool operator==(const MetricColumn&) const = default;
 };
 
 // One policy's cells over some replicates. A cell that most replicates lack is undefined.
@@ -31,7 +31,7 @@ class Sample {
 };
 
 // By point, then policy.
-std::vector<Sample> samples_of(const Results& results, const std::vector<Cell>& cells);
+std::vector<Sample> samples_of(const Results& results, const std::vector<MetricColumn>& cells);
 
 // One cell less another.
 struct Contrast {
@@ -50,7 +50,7 @@ struct Contrast {
 class Cost {
  public:
   // Adds the cells that it reads to `cells`, unless they are there. Throws UserError.
-  Cost(const Figure& figure, const Layout& layout, std::vector<Cell>& cells);
+  Cost(const Figure& figure, const Layout& layout, std::vector<MetricColumn>& cells);
 
   double sign() const { return sign_; }
   const std::vector<Contrast>& contrasts() const { return contrasts_; }
@@ -78,7 +78,7 @@ class Cost {
 struct Costs {
   Costs(const Goals& goals, const Layout& layout);
 
-  std::vector<Cell> cells;
+  std::vector<MetricColumn> cells;
   Cost objective;
   std::vector<Cost> constraints;
 };

@@ -115,7 +115,7 @@ class Searcher {
   // Fixes a gap's groups, so that all policies are measured over the same ones.
   void settle(Figure& figure, std::optional<std::size_t> reference, const Results& results) {
     if (!figure.is_gap() || !figure.between.empty()) return;
-    std::vector<Cell> cells;
+    std::vector<MetricColumn> cells;
     const Cost cost(figure, results.layout, cells);
     std::vector<Sample> samples = samples_of(results, cells);
     if (reference) samples = {samples[*reference]};

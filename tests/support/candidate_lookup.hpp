@@ -9,7 +9,7 @@
 namespace ktm::test {
 
 // Of people in the order of their ids, which serve as handles.
-inline Roster roster_of(const std::vector<Candidate>& people) {
+inline CandidateLookup lookup_in(const std::vector<Candidate>& people) {
   return [&people](Handle handle) -> const Candidate& {
     const auto id = static_cast<PersonId>(handle);
     const auto found = std::ranges::lower_bound(people, id, {}, &Candidate::id);

@@ -1,10 +1,10 @@
-#include "results/spells.hpp"
+#include "results/grouped_values.hpp"
 
 #include <hwy/contrib/sort/vqsort.h>
 
 namespace ktm {
 
-void Spells::sort() {
+void GroupedValues::sort() {
   static_assert(std::endian::native == std::endian::little);
   hwy::Sorter{}(packed_.data(), packed_.size(), hwy::SortAscending{});
 }

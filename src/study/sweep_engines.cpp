@@ -1,4 +1,4 @@
-#include "study/points.hpp"
+#include "study/sweep_engines.hpp"
 
 #include <algorithm>
 
@@ -15,12 +15,12 @@ bool varies_only_policies(const SweepDesign& sweep) {
 
 }  // namespace
 
-Points::Points(Scenario scenario)
+SweepEngines::SweepEngines(Scenario scenario)
     : scenario_(std::move(scenario)), first_(make_engine(0)), layout_(first_->layout()) {
   layout_.months = std::max(layout_.months, scenario_.sweep.most_months);
 }
 
-std::shared_ptr<const Engine> Points::engine(std::size_t point) const {
+std::shared_ptr<const Engine> SweepEngines::engine(std::size_t point) const {
   if (point == 0) return first_;
   Kept& kept = kept_[point % kept_.size()];
   if (const std::lock_guard lock(mutex_); kept.point == point) return kept.engine;
@@ -32,7 +32,7 @@ std::shared_ptr<const Engine> Points::engine(std::size_t point) const {
   return made;
 }
 
-std::shared_ptr<const Engine> Points::make_engine(std::size_t point) const {
+std::shared_ptr<const Engine> SweepEngines::make_engine(std::size_t point) const {
   const Sweep& sweep = scenario_.sweep;
   const auto engine_of = [this](Scenario plan) {
     FluidTables own;
@@ -49,7 +49,7 @@ std::shared_ptr<const Engine> Points::make_engine(std::size_t point) const {
   });
 }
 
-void Points::require_same_shape(const Engine& other) const {
+void SweepEngines::require_same_shape(const Engine& other) const {
   const auto require = [this](bool same, std::string_view what) {
     if (same) return;
     throw UserError(fmt::format(

@@ -25,9 +25,9 @@ auto at_point(const SweepDesign& sweep, std::size_t point, Action action) {
 
 // The engines of a study's points. A sweep may have too many to keep, so they are made on demand.
 // Threads share it.
-class Points {
+class SweepEngines {
  public:
-  explicit Points(Scenario scenario);
+  explicit SweepEngines(Scenario scenario);
 
   const Scenario& scenario() const { return scenario_; }
   const Layout& layout() const { return layout_; }  // with the months of the longest point

@@ -1,0 +1,27 @@
+#include "model/predictors.hpp"
+
+namespace ktm {
+
+std::vector<ModelPredictor> predictors_of(const Model& model) {
+  using Decides = ModelPredictor::Decides;
+  const OfferModel& offers = model.offers;
+  std::vector<ModelPredictor> all{
+      {"graft.prognostic_index", Decides::graft_failure, model.graft.prognostic_index},
+      {"waitlist.log_hazard_ratio", Decides::death, model.waitlist_log_hazard_ratio,
+       "that some die sooner than their age, sex and race say"},
+      {"graft.death_log_hazard_ratio", Decides::death, model.graft.death_log_hazard_ratio},
+      {"offers.accept", Decides::offers, offers.accept_log_odds},
+      {"offers.centre_refusal", Decides::offers, offers.centre_refusal_log_odds},
+      {"offers.virtual_crossmatch", Decides::offers, offers.virtual_crossmatch,
+       "donors who are ruled out before an offer"}};
+  for (const Removal& removal : model.removals)
+    all.push_back(
+        {"waitlist.removals." + removal.cause, Decides::removal, removal.log_hazard_ratio});
+  for (const Banding& dimension : model.dimensions)
+    all.push_back(
+        {"dimensions." + dimension.name, Decides::groups, {Factor{dimension.of, {{"", 1}}}}});
+  std::erase_if(all, [](const ModelPredictor& one) { return one.predictor.empty(); });
+  return all;
+}
+
+}  // namespace ktm

@@ -1,0 +1,64 @@
+#include "results/headlines.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "results/survival_curves.hpp"
+
+namespace ktm {
+namespace {
+
+// In the order in which they are shown.
+std::vector<Headline> possible_headlines() {
+  return {{"qalys", "QALYs", "QALYs"},
+          {"graft_years", "Years with a graft", "graft years"},
+          {"transplants", "Transplants", "transplants"},
+          {"waitlist_deaths", "Deaths on the list", "list deaths"},
+          {"graft_deaths", "Deaths with a graft", "graft deaths"},
+          {"final_list_size", "Final list", "final list"},
+          {"wait_mean_months", "Mean wait, months", "wait, months"},
+          {"cost", "Cost", "cost"}};
+}
+
+std::vector<std::string> more_is_better() {
+  std::vector<std::string> names{
+      "qalys",       "qalm_per_patient",          "discounted_qalys",      "graft_years",
+      "transplants", "transplants_per_candidate", "transplant_probability"};
+  for (const char* curve :
+       {"waitlist_survival", "graft_survival", "all_cause_graft_survival",
+        "post_transplant_survival", "listing_survival", "transplant_incidence"}) {
+    for (const int years : survival_years) names.push_back(fmt::format("{}_{}y", curve, years));
+  }
+  return names;
+}
+
+// Deaths with a graft are not among these, because they rise when more people have one.
+std::vector<std::string> less_is_better() {
+  return {"waitlist_deaths",
+          "waitlist_deaths_per_100_years",
+          "deaths_per_candidate",
+          "graft_failures",
+          "kidneys_unused",
+          "unused_share",
+          "cost",
+          "discounted_cost"};
+}
+
+}  // namespace
+
+void describe_for_readers(Layout& layout) {
+  layout.headlines = possible_headlines();
+  std::erase_if(layout.headlines, [&](const Headline& headline) {
+    return std::ranges::count(layout.metrics, headline.metric, &Metric::name) == 0;
+  });
+  const auto mark = [&](const std::vector<std::string>& names, Metric::Better better) {
+    for (Metric& metric : layout.metrics) {
+      if (std::ranges::count(names, metric.name) > 0) metric.better = better;
+    }
+  };
+  mark(more_is_better(), Metric::Better::more);
+  mark(less_is_better(), Metric::Better::less);
+}
+
+}  // namespace ktm
