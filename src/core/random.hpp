@@ -35,6 +35,9 @@ enum class Purpose : std::uint8_t {
   donor_details,
   initial_wait,
   resampling,
+  transplant_traits,
+  candidate_thinning,
+  donor_thinning,
 };
 
 // The random numbers of one key, from the counter-based generator Philox (Salmon et al. 2011).

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -60,6 +61,14 @@ struct StoppingRule {
   Location where;
 };
 
+// The world in which one entry of the policies runs, from month 0. The warm-up does not see it.
+struct WhatIf {
+  Model model;
+  Valuation valuation;
+  std::shared_ptr<const Replay> replay;
+  Location where;
+};
+
 // A study, checked and ready to run. ktm/io/load.hpp reads one from YAML.
 struct Scenario {
   std::string name;
@@ -75,6 +84,8 @@ struct Scenario {
   Sweep sweep;
   std::optional<StoppingRule> stop;
   std::shared_ptr<const Replay> replay;  // people from files, in place of the model's streams
+  bool follows_for_life = false;         // whoever is alive at the end is followed until death
+  std::map<std::string, std::shared_ptr<const WhatIf>> what_ifs;  // by the name of a policy
 };
 
 }  // namespace ktm

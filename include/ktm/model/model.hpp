@@ -54,6 +54,9 @@ struct AgeBand {
 struct HazardStep {
   double from_years = 0;
   double rate_per_year = 0;
+  // A hazard by age may also change with the time that someone has spent in a state. Its steps
+  // then come in order of this, and those with the same value make up one hazard by age.
+  double from_years_in_state = 0;
 };
 using HazardSteps = std::vector<HazardStep>;
 
@@ -147,19 +150,43 @@ struct GraftModel {
   double baseline_index = 0;
   double relist = 0;
   LinearPredictor death_log_hazard_ratio;  // of the pair, at transplant
+  std::string not_relisted_to;             // a state; if empty, they leave the model
 };
 
-// A way to leave the list other than death or a deceased donor's kidney.
+// What is drawn for each transplant, and what it costs.
+struct TransplantModel {
+  std::vector<Trait> traits;
+  LinearPredictor cost;  // if not empty, in place of UnitCosts::transplant
+};
+
+// A way to leave the list, or a further state, other than death or a deceased donor's kidney.
 struct Removal {
   std::string cause;
   Stratified<HazardSteps> rate;  // by age
   LinearPredictor log_hazard_ratio;
+  std::string to;  // "waitlist" or a further state; if empty, they leave the model
+};
+
+// Where people live who are neither on the list nor have a deceased donor's kidney.
+struct State {
+  std::string name;
+  Stratified<HazardSteps> death_rate;
+  LinearPredictor log_hazard_ratio;  // of death, worked out on entering
+  std::vector<Removal> exits;
+  bool is_transplant = false;  // entering it adds one to Candidate::prior_transplants
+  Location where;
 };
 
 struct Inactivity {
   double at_listing = 0;  // the share who start inactive
   double start_rate = 0;  // per year
   double end_rate = 0;
+  double death_hazard_ratio = 1;  // while inactive
+
+  // Each of these that is not empty takes the place of its number, for a candidate as at listing.
+  LinearPredictor own_at_listing;
+  LinearPredictor own_start_rate;
+  LinearPredictor own_end_rate;
 };
 
 // A further dimension of the results: bands of something that a candidate or a donor has.
@@ -210,6 +237,9 @@ struct Model {
   std::vector<Banding> dimensions;
   std::vector<double> age_groups;  // where each begins; decades if empty
   bool has_histories = false;      // replayed candidates carry dated status changes
+  std::vector<State> states;
+  std::string recorded_removals_to;  // as Removal::to, for the removals in those histories
+  TransplantModel transplant;
 };
 
 }  // namespace ktm

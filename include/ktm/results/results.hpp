@@ -87,6 +87,13 @@ struct UnitCosts {
   double graft_year = 0;
 };
 
+// What a further state is worth. The costs count only where the study has costs.
+struct StateValue {
+  double quality = 1;
+  double yearly_cost = 0;
+  double entry_cost = 0;
+};
+
 // What time and transplants are worth.
 struct Valuation {
   double waitlist_quality = 1;
@@ -94,6 +101,7 @@ struct Valuation {
   std::optional<UnitCosts> costs;
   std::optional<double> cost_discount;  // a year
   std::optional<double> qaly_discount;
+  std::vector<StateValue> states;  // as Model::states
 };
 
 // A mean over replicates, with its Student t interval. What is undefined is NaN.

@@ -14,8 +14,15 @@ inline constexpr double never = std::numeric_limits<double>::quiet_NaN();
 
 // Everybody who was present at the start or arrived after it.
 struct PatientRecord {
-  enum class Entry : std::uint8_t { arrived, waiting, with_graft };
-  enum class Exit : std::uint8_t { none, waitlist_death, graft_death, not_relisted, removed };
+  enum class Entry : std::uint8_t { arrived, waiting, with_graft, in_further_state };
+  enum class Exit : std::uint8_t {
+    none,
+    waitlist_death,
+    graft_death,
+    not_relisted,
+    removed,
+    other_death
+  };
 
   Candidate candidate;                // as at entry
   double first_listed_month = never;  // of the first stay on the list that the study saw
