@@ -16,13 +16,38 @@ using Section = ColumnProfile::Section;
 constexpr std::array<const char*, ColumnProfile::section_count> section_names{
     "candidates", "donors", "status", "antibodies", "outcomes"};
 
-void read_unit(const Field& field, Conversion& conversion) {
-  constexpr double days_per_year = days_per_month * months_per_year;
-  constexpr std::array<double, 6> per_unit{
-      days_per_year, days_per_year / 7, months_per_year, 1, 1, 1};
-  const std::vector<std::string> units{"days", "weeks", "months", "years", "percent", "fraction"};
-  conversion.divided_by = per_unit.at(field.choice(units));
-  if (field.is("fraction")) conversion.times = 100;
+struct ColumnUnit {
+  std::string_view name;
+  std::string_view ours;
+  double times = 1;
+  double divided_by = 1;
+};
+
+constexpr double days_in_year = days_per_month * months_per_year;
+
+constexpr std::array column_units{
+    ColumnUnit{"months", "years", 1, months_per_year},
+    ColumnUnit{"days", "years", 1, days_in_year},
+    ColumnUnit{"weeks", "years", 1, days_in_year / 7},
+    ColumnUnit{"years", "years"},
+    ColumnUnit{"fraction", "percent", 100},
+    ColumnUnit{"percent", "percent"},
+    ColumnUnit{"inches", "cm", 2.54},
+    ColumnUnit{"m", "cm", 100},
+    ColumnUnit{"cm", "cm"},
+    ColumnUnit{"pounds", "kg", 0.45359237},
+    ColumnUnit{"kg", "kg"},
+    ColumnUnit{"umol/L", "mg/dL", 1, 88.4},  // of creatinine
+    ColumnUnit{"mg/dL", "mg/dL"},
+};
+
+void read_unit(const Field& field, ColumnProfile::Column& column) {
+  std::vector<std::string> names;
+  for (const ColumnUnit& unit : column_units) names.emplace_back(unit.name);
+  const ColumnUnit& unit = column_units.at(field.choice(names));
+  column.conversion.times = unit.times;
+  column.conversion.divided_by = unit.divided_by;
+  column.converted_to = unit.ours;
 }
 
 // An empty value stands for a missing one.
@@ -36,7 +61,7 @@ ColumnProfile::Column read_column(const Field& field) {
   field.with_keys({"from", "unit", "times", "codes", "otherwise"});
   if (const auto from = field.find("from")) column.from = from->label();
   Conversion& conversion = column.conversion;
-  if (const auto unit = field.find("unit")) read_unit(*unit, conversion);
+  if (const auto unit = field.find("unit")) read_unit(*unit, column);
   if (const auto times = field.find("times")) conversion.times *= times->number({-1e15, 1e15});
   column.states_unit = field.find("unit") || field.find("times");
   if (const auto otherwise = field.find("otherwise")) conversion.otherwise = code_value(*otherwise);
@@ -71,6 +96,19 @@ void refuse_unconverted(const Table& table, const ColumnProfile::Column& column)
 }
 
 }  // namespace
+
+std::vector<std::pair<std::string, double>> units_converted_to(std::string_view ours) {
+  std::vector<std::pair<std::string, double>> others;
+  for (const ColumnUnit& unit : column_units) {
+    if (unit.ours == ours && unit.name != ours)
+      others.emplace_back(unit.name, unit.times / unit.divided_by);
+  }
+  return others;
+}
+
+std::string_view ColumnProfile::name_of(Section section) {
+  return section_names.at(static_cast<std::size_t>(section));
+}
 
 Table ColumnProfile::table(Section section, std::string_view text, std::string file,
                            std::vector<std::string> expected) const {

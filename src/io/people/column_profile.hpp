@@ -21,7 +21,10 @@ struct ColumnProfile {
     std::string from;
     Conversion conversion;
     bool states_unit = false;  // by `unit` or `times`
+    std::string converted_to;  // the unit that `unit` leads to, such as "cm"
   };
+
+  static std::string_view name_of(Section section);  // its key in a profile
 
   // The file's table, with our columns added. One whose source the file lacks is left out.
   Table table(Section section, std::string_view text, std::string file,
@@ -39,6 +42,10 @@ struct ColumnProfile {
   bool keeps_other_columns = true;
   std::string antibodies_file;  // its usual name, beside the candidates' file
 };
+
+// The other values of `unit` that lead to one of years, percent, cm, kg and mg/dL, each with its
+// factor.
+std::vector<std::pair<std::string, double>> units_converted_to(std::string_view ours);
 
 ColumnProfile read_column_profile(const Field& root);
 
