@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "io/text/comma_lists.hpp"
 
 namespace ktm::io {
 namespace {
@@ -87,6 +88,7 @@ std::size_t Field::choice(const std::vector<std::string>& words) const {
 
 expr::Source Field::expression() const {
   require(Yaml::Kind::scalar, "an expression");
+  refuse_commas_in_numbers(text(), where(), name());
   return {text(), path_, where(), node_->verbatim};
 }
 

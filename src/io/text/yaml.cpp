@@ -13,9 +13,16 @@
 #include <utility>
 
 #include "core/text.hpp"
+#include "io/text/comma_lists.hpp"
 
 namespace ktm::io {
 namespace {
+
+// Whether nothing but one character, which can only be a comma, lies between two scalars.
+bool follows_bare_comma(const Yaml& before, const Yaml& after) {
+  return before.where.line == after.where.line &&
+         after.where.column == before.where.column + static_cast<int>(before.text.size()) + 1;
+}
 
 // Builds the tree from the parser's events, where duplicate keys and aliases can still be seen.
 class TreeBuilder : public YAML::EventHandler {
@@ -50,6 +57,8 @@ class TreeBuilder : public YAML::EventHandler {
       ++node.where.column;
     }
     node.verbatim = source.starts_with(node.text) && node.text.find('\n') == std::string::npos;
+    if (node.verbatim && !trimmed(source.substr(node.text.size())).starts_with(':'))
+      refuse_thousands_as_key(node);
     finish(std::move(node), anchor);
   }
 
@@ -84,6 +93,7 @@ class TreeBuilder : public YAML::EventHandler {
   void close() {
     Open done = std::move(open_.back());
     open_.pop_back();
+    if (done.node.kind == Yaml::Kind::list) refuse_commas_in(done.node);
     for (Yaml& source : done.merged) {
       if (source.kind != Yaml::Kind::map)
         throw UserError(source.where, "'<<' merges maps only; give it a map or its alias");
@@ -94,6 +104,27 @@ class TreeBuilder : public YAML::EventHandler {
     }
     remember(done.node, done.anchor);
     attach(std::move(done.node));
+  }
+
+  // In {transplant: 95,000}, YAML takes 000 for the next key.
+  void refuse_thousands_as_key(const Yaml& scalar) const {
+    if (open_.empty() || open_.back().key) return;
+    const Yaml& map = open_.back().node;
+    if (map.kind != Yaml::Kind::map || map.children.empty()) return;
+    const Yaml& value = map.children.back();
+    if (follows_bare_comma(value, scalar) && may_be_thousands(value.text, scalar.text))
+      throw comma_in_number(value.text + "," + scalar.text, value.where, in_quotes(value.key));
+  }
+
+  void refuse_commas_in(const Yaml& list) const {
+    std::vector<ListItem> items;
+    const Yaml* before = nullptr;
+    for (const Yaml& item : list.children) {
+      items.push_back({item.text, before != nullptr && follows_bare_comma(*before, item)});
+      before = &item;
+    }
+    const std::optional<Yaml> key = open_.empty() ? std::nullopt : open_.back().key;
+    refuse_commas_in_numbers(items, list.where, key ? in_quotes(key->text) : "the list");
   }
 
   void finish(Yaml node, YAML::anchor_t anchor) {
