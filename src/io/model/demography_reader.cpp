@@ -77,6 +77,32 @@ StratumReader<Shares> share_reader(const std::string& name, const std::vector<st
           strata};
 }
 
+// Registries print bands of whole years, such as 0-17 and 18-39, which include their last year.
+// `rows` gives the row of each band.
+void close_inclusive_bands(const StratumRows& stratum, const std::vector<std::size_t>& rows,
+                           std::vector<AgeBand>& bands) {
+  std::optional<std::size_t> a_year_apart;
+  std::optional<std::size_t> adjoining;
+  for (std::size_t i = bands.size(); i-- > 1;) {
+    const double gap = bands[i].from - bands[i - 1].to;
+    if (gap == 1) a_year_apart = i;
+    if (gap == 0) adjoining = i;
+  }
+  if (!a_year_apart) return;
+  if (adjoining) {
+    const Table& table = *stratum.table;
+    table.fail(rows[*a_year_apart], table.column("age_from"),
+               fmt::format("is {}, a year after the band before it ends, while the band from {} "
+                           "begins right at the end of another{}; write all bands in one way, "
+                           "either as 0,17 and 18,39 or as 0,18 and 18,40",
+                           bands[*a_year_apart].from, bands[*adjoining].from, stratum.whom));
+  }
+  for (std::size_t i = 0; i < bands.size(); ++i) {
+    const double limit = i + 1 < bands.size() ? bands[i + 1].from : age_range.most;
+    bands[i].to = std::min(bands[i].to + 1, limit);
+  }
+}
+
 std::vector<AgeBand> age_bands(const StratumRows& stratum) {
   const Table& table = *stratum.table;
   const std::size_t from = table.column("age_from");
@@ -99,6 +125,7 @@ std::vector<AgeBand> age_bands(const StratumRows& stratum) {
   }
   shares = normalised_in(std::move(shares), stratum);
   for (std::size_t i = 0; i < bands.size(); ++i) bands[i].share = shares[i];
+  close_inclusive_bands(stratum, rows, bands);
   return bands;
 }
 

@@ -36,6 +36,44 @@ Field entry_for(const Field& map, const StratumAxis& axis) {
   return *chosen;
 }
 
+// A table of haplotypes may sum to 1 at each locus, and so to more in all.
+bool holds_shares(const StratumRows& stratum, std::size_t column) {
+  constexpr double least_sum = 0.99;
+  constexpr double most_sum = locus_count + 0.01;
+  double sum = 0;
+  for (const std::size_t row : stratum.rows) {
+    if (stratum.table->is_missing(row, column)) continue;
+    const double value = stratum.table->find_number(row, column).value_or(-1);
+    if (value < 0 || value > 1) return false;
+    sum += value;
+  }
+  return sum >= least_sum && sum <= most_sum;
+}
+
+// A race without a column takes the usual shares, and so would one whose column is misspelt.
+void refuse_misnamed_shares(const StratumRows& stratum, std::string_view usual) {
+  const Table& table = *stratum.table;
+  const std::vector<std::string> wanted{column_name(stratum.race)};
+  std::vector<std::string> known{std::string(usual), "latitude", "longitude", "spread_nm"};
+  bool is_by_race = false;
+  for (const std::string& race : stratum.races) {
+    known.push_back(column_name(race));
+    is_by_race = is_by_race || table.find_column(race);
+  }
+  for (std::size_t column = 0; column < table.columns().size(); ++column) {
+    const std::string& name = table.columns()[column];
+    if (name.empty() || find_label(known, name) || !holds_shares(stratum, column)) continue;
+    const bool is_alike = name.find(wanted.front()) != std::string::npos ||
+                          suggest(name, wanted).starts_with("did you mean");
+    if (!is_by_race && !is_alike) continue;
+    throw UserError(
+        table.header(),
+        fmt::format("the column {0} holds shares but is named after none of the races, and {1} has "
+                    "no column; rename it, or if {1} is to take the shares in {2}, remove it",
+                    in_quotes(name), in_quotes(stratum.race), in_quotes(usual)));
+  }
+}
+
 }  // namespace
 
 ShareColumn::ShareColumn(const StratumRows& stratum, std::string_view usual)
@@ -50,6 +88,7 @@ ShareColumn::ShareColumn(const StratumRows& stratum, std::string_view usual)
                                 "the first, or in a column for each race",
                                 in_quotes(usual), in_quotes(stratum.race)));
   }
+  if (!stratum.race.empty()) refuse_misnamed_shares(stratum, usual);
   column_ = table_->column(usual);
 }
 
@@ -90,7 +129,7 @@ std::vector<Field> entries_by_race(const Field& map, const Labels& labels) {
 
 StratumRows stratum_rows(const Table& table, const Labels& labels, Strata strata, std::size_t sex,
                          std::size_t race) {
-  StratumRows result{&table};
+  StratumRows result{.table = &table, .races = labels.races};
   if (strata == Strata::sex_and_race) result.race = labels.races[race];
   for (std::size_t row = 0; row < table.rows(); ++row) result.rows.push_back(row);
   for (const StratumAxis& axis : axes_of(labels, strata, sex, race)) {

@@ -19,6 +19,7 @@ struct StratumRows {
   std::vector<std::size_t> rows;  // never empty
   std::string whom;               // " for female black", or nothing if the table is for everybody
   std::string race;
+  std::vector<std::string> races;  // all of the model's
 };
 
 // Where a table has a stratum's shares: in a column named after its race, or else in the usual one.
