@@ -20,7 +20,8 @@ blood_rule: kas
 
 definitions:
   child: candidate.age < 18
-  high_kdpi: donor.kdpi > 85
+  # The limits of KDPI are for a score that is rounded to a whole number.
+  high_kdpi: donor.kdpi >= 85.5
   blood_permitted: candidate.blood_type != "B" or donor.blood_type == "B" or candidate.a2_eligible
   # Children have no EPTS, and count as the best.
   epts: if(child, 0, candidate.epts)
@@ -39,8 +40,8 @@ points:
   blood_type: blood_type_weight * incompatible_donors
   cpra: cpra_weight * (cpra_base^(candidate.cpra / 100) - 1) / (cpra_base - 1)
   living_donor: living_donor_weight * candidate.prior_living_donor
-  child: child_weight * (candidate.age_at_listing < 18 and donor.kdpi < 35)
-  safety_net: safety_net_weight * (candidate.safety_net and donor.kdpi > 20)
+  child: child_weight * (candidate.age_at_listing < 18 and donor.kdpi < 34.5)
+  safety_net: safety_net_weight * (candidate.safety_net and donor.kdpi >= 20.5)
   waiting: waiting_weight * max(candidate.years_waiting, candidate.dialysis_years) / 10
   proximity: >-
     proximity_weight * if(high_kdpi, high_kdpi_proximity, 1)

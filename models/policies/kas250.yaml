@@ -21,10 +21,11 @@ parameters: {circle_nm: 250}
 blood_rule: {O: [O, A, B, AB], A: [A, AB], B: [B, AB], AB: [AB], A2: [A, B, AB], A2B: [B, AB]}
 
 definitions:
-  sequence_a: donor.kdpi <= 20
-  sequence_b: donor.kdpi > 20 and donor.kdpi < 35
-  sequence_c: donor.kdpi >= 35 and donor.kdpi <= 85
-  sequence_d: donor.kdpi > 85
+  # Policy 8.4 rounds KDPI and EPTS to whole numbers, so "20 or less" is below 20.5.
+  sequence_a: donor.kdpi < 20.5
+  sequence_b: donor.kdpi >= 20.5 and donor.kdpi < 34.5
+  sequence_c: donor.kdpi >= 34.5 and donor.kdpi < 85.5
+  sequence_d: donor.kdpi >= 85.5
   near: distance_nm <= circle_nm
 
   cpra: floor(candidate.cpra + 0.5)
@@ -32,8 +33,8 @@ definitions:
   child: candidate.age < 18
   listed_as_child: candidate.age_at_listing < 18
   # Children have no EPTS.
-  top_epts: not child and candidate.epts <= 20
-  other_epts: not child and candidate.epts > 20
+  top_epts: not child and candidate.epts < 20.5
+  other_epts: not child and candidate.epts >= 20.5
 
   identical: candidate.blood_type == donor.blood_type
   o_to_b: donor.blood_type == "O" and candidate.blood_type == "B"
