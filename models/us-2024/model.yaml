@@ -50,6 +50,9 @@ donors:
   blood_type: donor_blood_type.csv
   hla: haplotypes.csv
   sites: donor_sites.csv
+  # OPTN Policy 8.6.E measures distances for Alaska's donors from Seattle-Tacoma airport.
+  counted_from:
+    alaska: {south_west: [51, -180], north_east: [72, -130], place: [47.45, -122.31]}
   traits:
     # These three rise with the years past 15, of which donors have 31.9 on average.
     hypertension: uniform < 0.437 * (donor.age - 15) / 31.9
@@ -122,6 +125,37 @@ definitions:
     + 1.262 * candidate.diabetes
   candidate.epts: {of: candidate.epts_raw, table: epts_2025.csv}
 
+# What a column of your own must hold to stand for a variable. The ranges are assumed, and wide.
+quantities:
+  candidate.diabetes: yes-or-no
+  candidate.earlier_transplant: {kind: yes-or-no, implied_by: candidate.prior_transplants > 0}
+  candidate.transplanted_before: yes-or-no
+  candidate.accepts_high_kdpi: yes-or-no
+  candidate.a2_eligible: yes-or-no
+  candidate.prior_living_donor: yes-or-no
+  candidate.medically_urgent: yes-or-no
+  candidate.safety_net: yes-or-no
+  candidate.cpra: percent
+  candidate.epts: percent
+  candidate.epts_raw: {range: [-1, 10]}
+  candidate.dialysis_years: {kind: clock, since: dialysis_date, range: [0, 70], typical: [0, 15]}
+  candidate.urgent_years: {kind: clock, range: [0, 70], typical: [0, 15]}
+  donor.hypertension: yes-or-no
+  donor.diabetes: yes-or-no
+  donor.stroke: yes-or-no
+  donor.dcd: yes-or-no
+  donor.hcv: yes-or-no
+  donor.height_cm: {unit: cm, range: [20, 280], typical: [110, 200]}
+  donor.weight_kg: {unit: kg, range: [0.4, 500], typical: [20, 130]}
+  donor.creatinine: {unit: mg/dL, range: [0.01, 60], typical: [0.2, 10]}
+  donor.findings: {unit: standard deviations, range: [-10, 10]}
+  donor.kdri_raw: {range: [0.1, 20]}
+  donor.kdri: {range: [0.1, 20]}
+  donor.kdpi: percent
+  donor.kdri_2009_raw: {range: [0.1, 20]}
+  donor.kdri_2009: {range: [0.1, 20]}
+  donor.kdpi_2009: percent
+
 waitlist:
   death_rate: waitlist_mortality.csv
   log_hazard_ratio: >-
@@ -171,6 +205,6 @@ offers:
   unused_after: 100
 
 dimensions:
-  # OPTN's bands of CPRA are of whole percents.
+  # OPTN's bands of CPRA and KDPI are of whole percents.
   cpra: {of: floor(candidate.cpra + 0.5), from: [0, 1, 20, 80, 98]}
-  kdpi: {of: donor.kdpi, from: [0, 21, 35, 86]}
+  kdpi: {of: floor(donor.kdpi + 0.5), from: [0, 21, 35, 86]}

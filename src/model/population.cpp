@@ -110,7 +110,7 @@ Candidate Population::candidate(const Random& random, PersonId id, double month,
   } while (blood_type && result.blood_type != *blood_type);
   result.sensitized = draws.chance(sensitized_(result.sex, result.race));
   result.body_surface_area = std::numeric_limits<double>::quiet_NaN();
-  draw_details(random, result, true, scratch);
+  draw_details(random, result, {.sensitized = true, .place = true}, scratch);
   return result;
 }
 
@@ -120,10 +120,10 @@ void Population::complete(const Random& random, Candidate& candidate, const Gaps
   candidates_.fill(draws, candidate, gaps);
   if (gaps.sensitized)
     candidate.sensitized = draws.chance(sensitized_(candidate.sex, candidate.race));
-  draw_details(random, candidate, gaps.place, scratch);
+  draw_details(random, candidate, gaps, scratch);
 }
 
-void Population::draw_details(const Random& random, Candidate& candidate, bool with_place,
+void Population::draw_details(const Random& random, Candidate& candidate, const Gaps& gaps,
                               std::vector<double>& scratch) const {
   Inputs inputs;
   inputs.set(candidate);
@@ -137,10 +137,11 @@ void Population::draw_details(const Random& random, Candidate& candidate, bool w
   if (!candidate_traits_.empty()) {
     inputs[Inputs::body_surface_area] = candidate.body_surface_area;
     Draws luck = random.draws(Purpose::candidate_details, candidate.id);
-    candidate.details = candidate_traits_.draw(luck, inputs, scratch, candidate.details.get());
+    candidate.details =
+        candidate_traits_.draw(luck, inputs, scratch, candidate.details.get(), !gaps.sensitized);
     candidate.sensitized = inputs[Inputs::sensitized] != 0;
   }
-  if (with_place && !centres_.empty()) {
+  if (gaps.place && !centres_.empty()) {
     Draws luck = random.draws(Purpose::candidate_details, candidate.id, place_draws);
     candidate.centre = centres_.index(luck, candidate.race);
   }

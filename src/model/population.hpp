@@ -67,7 +67,7 @@ class Population {
   };
 
   void draw_traits(Draws& draws, Donor& donor) const;
-  void draw_details(const Random& random, Candidate& candidate, bool with_place,
+  void draw_details(const Random& random, Candidate& candidate, const Gaps& gaps,
                     std::vector<double>& scratch) const;
   void draw_details(const Random& random, Donor& donor, bool with_place) const;
 

@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "expr/syntax.hpp"
 #include "model/hla_variables.hpp"
+#include "model/values/quantities.hpp"
 
 namespace ktm {
 namespace {
@@ -146,6 +147,17 @@ bool is_trait(const Labels& labels, const std::string& name) {
   return among("candidate.", labels.candidate_traits) || among("donor.", labels.donor_traits);
 }
 
+// The time since listing, and any that the candidate brought along to their first one.
+NodeId credited_wait(const expr::Names& names, expr::Graph& graph) {
+  const NodeId listed = names.at("candidate.years_waiting").node;
+  const auto credit = names.find(fmt::format("candidate.{}", waiting_credit_trait));
+  if (credit == names.end()) return listed;
+  const NodeId zero = graph.constant(0);
+  const NodeId brought =
+      graph.select(names.at("candidate.relisted").node, zero, credit->second.node);
+  return graph.call(Op::max, graph.call(Op::add, listed, brought), zero);
+}
+
 void copy_traits(const Details* details, double* values) {
   if (details != nullptr)
     std::copy_n(details->traits.begin(), std::min(details->traits.size(), most_traits), values);
@@ -204,9 +216,15 @@ expr::Names model_variables(const Model& model, expr::Graph& graph) {
   add_candidate_variables(model.labels, graph, names);
   add_donor_variables(model.labels, graph, names);
   add_pair_variables(model, graph, names);
+  const NodeId since_listing = names.at("candidate.years_waiting").node;
+  const NodeId credited = credited_wait(names, graph);
   for (const expr::Definition& definition : model.definitions) {
+    // Another clock runs from its own value at listing, and gains nothing by the credit.
+    const bool is_credited = credited == since_listing || !is_clock(model, definition.name);
+    names["candidate.years_waiting"] = {is_credited ? credited : since_listing};
     if (!is_trait(model.labels, definition.name)) define({&definition, 1}, graph, names);
   }
+  names["candidate.years_waiting"] = {credited};
   return names;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <string>
@@ -81,6 +82,32 @@ struct Trait {
   LinearPredictor value;
 };
 
+// What a variable means. A column that stands for the variable is checked against it.
+struct StatedQuantity {
+  // A clock is a number of years that grows with time, such as the years on dialysis.
+  enum class Kind : std::uint8_t { number, yes_or_no, count, percent, clock };
+  struct Range {
+    double least = -std::numeric_limits<double>::infinity();
+    double most = std::numeric_limits<double>::infinity();
+  };
+
+  std::string variable;  // in full, as donor.creatinine
+  Kind kind = Kind::number;
+  std::string unit;
+  Range range;                             // of every value
+  Range typical;                           // of a column's median
+  std::string since;                       // the column of the dates on which a clock began
+  std::optional<expr::Source> implied_by;  // its value for a file that lacks its column
+};
+
+// A region whose donors, where they come from a file, count as being at one place.
+struct CountedFrom {
+  std::string name;
+  Place south_west;
+  Place north_east;
+  Place place;
+};
+
 // A transplant centre, or where donors are recovered.
 struct Site {
   std::string name;
@@ -141,6 +168,7 @@ struct DonorStream {
   double a2b_share = 0;       // of type AB donors
   std::vector<Trait> traits;  // the first of Labels::donor_traits
   std::vector<Site> sites;
+  std::vector<CountedFrom> counted_from;
 };
 
 struct GraftModel {
@@ -240,6 +268,9 @@ struct Model {
   std::vector<State> states;
   std::string recorded_removals_to;  // as Removal::to, for the removals in those histories
   TransplantModel transplant;
+  std::vector<StatedQuantity> quantities;
+  // Definitions whose values a replayed file gives. Traits are drawn so as to agree with them.
+  std::vector<std::string> given_definitions;
 };
 
 }  // namespace ktm

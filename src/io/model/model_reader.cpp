@@ -6,6 +6,7 @@
 #include "io/model/definitions_reader.hpp"
 #include "io/model/demography_reader.hpp"
 #include "io/model/dynamics_reader.hpp"
+#include "io/model/quantities_reader.hpp"
 #include "io/model/sites_reader.hpp"
 #include "io/model/strata.hpp"
 #include "io/model/survival_reader.hpp"
@@ -121,9 +122,9 @@ std::optional<Nation> read_sharing(const Field& root, const Model& model) {
 
 const std::vector<std::string>& model_keys() {
   static const std::vector<std::string> keys{
-      "groups",     "candidates",  "donors",         "waitlist",  "graft",
-      "offers",     "sharing",     "nation",         "costs",     "discount",
-      "population", "definitions", "antigen_splits", "dimensions"};
+      "groups",     "candidates",  "donors",         "waitlist",   "graft",
+      "offers",     "sharing",     "nation",         "costs",      "discount",
+      "population", "definitions", "antigen_splits", "dimensions", "quantities"};
   return keys;
 }
 
@@ -134,7 +135,7 @@ Model read_model(const Field& root, Sources& sources) {
        "sensitized", "body_surface_area", "traits", "centres", "initial_years_waiting"});
   const Field donors =
       root["donors"].with_keys({"per_year", "kidneys", "sex", "race", "age", "blood_type",
-                                "a2_share", "a2b_share", "hla", "traits", "sites"});
+                                "a2_share", "a2b_share", "hla", "traits", "sites", "counted_from"});
 
   Model model;
   Labels& labels = model.labels;
@@ -145,6 +146,7 @@ Model read_model(const Field& root, Sources& sources) {
   model.candidates = read_candidates(candidates, labels, sources);
   model.donors = read_donors(donors, labels, sources);
   read_traits(root, sources, model);
+  read_quantities(root, model);
   read_geography(root, sources, model);
   read_waitlist(root["waitlist"], sources, model);
   read_graft(root["graft"], sources, model);

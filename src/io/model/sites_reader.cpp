@@ -13,6 +13,20 @@ namespace {
 constexpr std::size_t most_sites = 10'000;
 constexpr Range spread_range{0, 1000};
 
+// Under another name it would be ignored, and all donors would lie right at their places.
+std::optional<std::size_t> spread_column(const Table& table) {
+  const std::vector<std::string> wanted{"spread_nm"};
+  if (const auto column = table.find_column(wanted.front())) return column;
+  for (const std::string& name : table.columns()) {
+    if (!name.starts_with("spread") && !suggest(name, wanted).starts_with("did you mean")) continue;
+    throw UserError(table.header(),
+                    fmt::format("the column {} would not be read; call it 'spread_nm', and give "
+                                "it in nautical miles",
+                                in_quotes(name)));
+  }
+  return std::nullopt;
+}
+
 std::vector<Site> named_places(const Table& table) {
   if (table.rows() > most_sites) {
     throw UserError(
@@ -20,7 +34,7 @@ std::vector<Site> named_places(const Table& table) {
         fmt::format("the table has more than the limit of {} places; merge some", most_sites));
   }
   const std::size_t name = table.column("name");
-  const auto spread = table.find_column("spread_nm");
+  const auto spread = spread_column(table);
   std::vector<Site> sites;
   std::set<std::string> names;
   for (std::size_t row = 0; row < table.rows(); ++row) {
@@ -61,9 +75,29 @@ std::optional<Field> given(const Field& section, std::string_view key) {
   return field;
 }
 
+Place read_place(const Field& field) {
+  const std::vector<Field> degrees = field.items();
+  if (degrees.size() != 2) field.fail("needs two numbers; write [latitude, longitude]");
+  return {degrees[0].number({-90, 90}), degrees[1].number({-180, 180})};
+}
+
+CountedFrom read_counted_from(const Field& entry) {
+  entry.with_keys({"south_west", "north_east", "place"});
+  CountedFrom region{entry.key(), read_place(entry["south_west"]), read_place(entry["north_east"]),
+                     read_place(entry["place"])};
+  if (region.south_west.latitude > region.north_east.latitude ||
+      region.south_west.longitude > region.north_east.longitude)
+    entry["north_east"].fail("lies south or west of 'south_west'; mend one of the corners");
+  return region;
+}
+
 }  // namespace
 
 void read_geography(const Field& root, Sources& sources, Model& model) {
+  if (const auto regions = given(root["donors"], "counted_from")) {
+    for (const Field& entry : regions->entries())
+      model.donors.counted_from.push_back(read_counted_from(entry));
+  }
   const auto centres = given(root["candidates"], "centres");
   const auto sites = given(root["donors"], "sites");
   if (centres && sites) {

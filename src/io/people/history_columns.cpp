@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "core/text.hpp"
-#include "io/people/trait_columns.hpp"
+#include "io/people/values/quantity_columns.hpp"
+#include "model/status.hpp"
+#include "model/values/quantities.hpp"
 
 namespace ktm::io {
 namespace {
@@ -34,26 +36,61 @@ double not_before_listing(const Table& table, std::size_t row, std::size_t colum
   return std::max(month, candidate.listed_month);
 }
 
-void read_activity(const PeopleFile& file, Candidates& candidates) {
-  const auto column = file.find("active");
-  for (std::size_t row = 0; column && row < candidates.size(); ++row) {
+void read_activity(const PeopleFile& file, Candidates& candidates, Notes& notes) {
+  if (!file.has("active")) return;
+  const StatedQuantity meaning{"whether a candidate is active", StatedQuantity::Kind::yes_or_no};
+  const std::vector<double> answers =
+      QuantityColumn(file.table(), "active", file.profile(), Section::candidates, &meaning)
+          .read_all(notes);
+  for (std::size_t row = 0; row < candidates.size(); ++row) {
     Draft<Candidate>& one = candidates[row];
-    one.details.history.push_back(
-        {std::max(one.person.listed_month, 0.0),
-         file.table().truth(row, *column) ? Kind::active : Kind::inactive});
+    one.details.history.push_back({std::max(one.person.listed_month, 0.0),
+                                   answers[row] == 1 ? Kind::active : Kind::inactive});
   }
 }
 
-// Returns the latest month. A date without an outcome is that of somebody who was still waiting.
-double read_outcomes(const PeopleFile& file, const StartDate& start, Candidates& candidates) {
-  if (!file.has("end_date") && !file.has("outcome")) return never;
+// Registries give those who are still waiting the day of the extract as their end date. An earlier
+// date without an outcome is that of a stay which ended for an unrecorded reason. `ends` is by row.
+void end_unexplained_stays(const PeopleFile& file, const std::vector<double>& ends,
+                           Candidates& candidates, Notes& notes) {
+  const Table& table = file.table();
+  double extracted = never;
+  for (std::size_t row = 0; row < ends.size(); ++row)
+    extracted = std::fmax(std::max(extracted, candidates[row].person.listed_month), ends[row]);
+  const double day_before = extracted - (1 - 1e-6) / days_per_month;
+  const std::size_t dates = table.column("end_date");
+  const std::size_t outcomes = table.column("outcome");
+  std::vector<std::size_t> ended;
+  for (std::size_t row = 0; row < ends.size(); ++row) {
+    if (std::isnan(ends[row]) || ends[row] > day_before || !table.is_missing(row, outcomes))
+      continue;
+    Draft<Candidate>& one = candidates[row];
+    const double month = not_before_listing(table, row, dates, ends[row], one.person);
+    // The status table may know more.
+    if (std::ranges::any_of(one.details.history, [&](const StatusChange& change) {
+          return ends_stay(change.kind) || change.month > std::max(month, 0.0);
+        }))
+      continue;
+    one.details.history.push_back({month, Kind::removal});
+    ended.push_back(row);
+  }
+  if (ended.empty()) return;
+  notes.push_back(
+      fmt::format("{}: an 'end_date' without an 'outcome', before the file's last date, counts as "
+                  "a removal ({} "
+                  "of {} rows); for somebody who was still on the list, give the outcome 'waiting'",
+                  to_string(table.where(ended.front())), ended.size(), ends.size()));
+}
+
+// Returns the end dates, by row, or nothing if the file has none.
+std::vector<double> read_outcomes(const PeopleFile& file, const StartDate& start,
+                                  Candidates& candidates) {
+  if (!file.has("end_date") && !file.has("outcome")) return {};
   const Table& table = file.table();
   const std::size_t dates = table.column("end_date");
   const std::size_t outcomes = table.column("outcome");
-  const std::vector<double> months = start.months(table, dates, Table::Missing::as_nan);
-  double latest = never;
+  std::vector<double> months = start.months(table, dates, Table::Missing::as_nan);
   for (std::size_t row = 0; row < months.size(); ++row) {
-    latest = std::fmax(latest, months[row]);
     if (table.is_missing(row, outcomes) || lower_case(table.cell(row, outcomes)) == "waiting")
       continue;
     const Kind kind = kind_in(table, row, outcomes);
@@ -65,17 +102,29 @@ double read_outcomes(const PeopleFile& file, const StartDate& start, Candidates&
     one.details.history.push_back(
         {not_before_listing(table, row, dates, months[row], one.person), kind});
   }
-  return latest;
+  return months;
 }
 
-StatusChange change_in(const Table& table, std::size_t row, std::size_t kinds, bool has_cpra) {
-  StatusChange change{0, kind_in(table, row, kinds)};
-  if (change.kind != Kind::cpra) return change;
-  if (!has_cpra) table.fail(row, kinds, "changes a CPRA; give the candidates a column 'cpra'");
-  const std::size_t column = table.column("cpra");
-  change.cpra = read_percent(table, row, column);
-  if (std::isnan(change.cpra)) table.fail(row, column, "is missing; give the new CPRA");
-  return change;
+QuantityColumn cpra_column(const Table& table, const ColumnProfile& profile, const Model& model) {
+  return {table, "cpra", profile, Section::status, find_quantity(model, "candidate.cpra")};
+}
+
+// By row, with NaN where the change is of another kind.
+std::vector<double> read_new_cpras(const Table& table, const ColumnProfile& profile,
+                                   const Model& model) {
+  const std::size_t kinds = table.column("status");
+  std::vector<double> cpras(table.rows(), unknown);
+  std::optional<QuantityColumn> column;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    if (kind_in(table, row, kinds) != Kind::cpra) continue;
+    if (!cpra_index(model.labels))
+      table.fail(row, kinds, "changes a CPRA; give the candidates a column 'cpra'");
+    if (!column) column = cpra_column(table, profile, model);
+    cpras[row] = column->value(row);
+    if (std::isnan(cpras[row]))
+      table.fail(row, table.column("cpra"), "is missing; give the new CPRA");
+  }
+  return cpras;
 }
 
 // `cpras` is by row, with NaN where the change is of another kind.
@@ -90,7 +139,6 @@ void check_cpra_unit(const Table& table, const ColumnProfile& profile,
                "has no stated unit, and the candidates' is not percent; say which in the column "
                "profile, under 'status': cpra: {unit: fraction} or {unit: percent}");
   }
-  refuse_fractions(table, profile, Section::status, "cpra", cpras);
 }
 
 void note_unread_cpras(const Table& table, const std::vector<double>& cpras, Notes& notes) {
@@ -106,7 +154,7 @@ void note_unread_cpras(const Table& table, const std::vector<double>& cpras, Not
 
 // Returns the latest month.
 double read_changes(const Table& table, const std::vector<const PeopleFile*>& files,
-                    const StartDate& start, bool has_cpra, std::vector<Candidates>& candidates,
+                    const StartDate& start, const Model& model, std::vector<Candidates>& candidates,
                     Notes& notes) {
   const std::size_t ids = table.column("id");
   const std::size_t kinds = table.column("status");
@@ -118,10 +166,13 @@ double read_changes(const Table& table, const std::vector<const PeopleFile*>& fi
   }
   const std::size_t times = in_months ? *in_months : table.column("date");
   const std::vector<double> months = in_months ? table.numbers(times) : start.months(table, times);
-  std::vector<double> cpras(table.rows(), std::numeric_limits<double>::quiet_NaN());
+  const ColumnProfile& profile = files.at(0)->profile();
+  const std::vector<double> cpras = read_new_cpras(table, profile, model);
+  check_cpra_unit(table, profile, cpras);
+  if (table.find_column("cpra")) cpra_column(table, profile, model).check(cpras, notes);
   for (std::size_t row = 0; row < table.rows(); ++row) {
-    StatusChange change = change_in(table, row, kinds, has_cpra);
-    if (change.kind == Kind::cpra) cpras[row] = change.cpra;
+    StatusChange change{0, kind_in(table, row, kinds)};
+    if (change.kind == Kind::cpra) change.cpra = cpras[row];
     for (const auto& [file, person] : rows_named(files, table, row, ids)) {
       Draft<Candidate>& one = candidates[file][person];
       change.month = not_before_listing(table, row, times, months[row], one.person);
@@ -129,7 +180,6 @@ double read_changes(const Table& table, const std::vector<const PeopleFile*>& fi
     }
   }
   note_unread_cpras(table, cpras, notes);
-  if (!files.empty()) check_cpra_unit(table, files.front()->profile(), cpras);
   return months.empty() ? never : std::ranges::max(months);
 }
 
@@ -182,17 +232,23 @@ void extend(Draft<Candidate>& one, double records_end) {
 
 std::optional<double> read_histories(const std::vector<const PeopleFile*>& files,
                                      const Table* status, const StartDate& start,
-                                     std::optional<double> records_end, bool has_cpra,
+                                     std::optional<double> records_end, const Model& model,
                                      std::vector<Candidates>& candidates, Notes& notes) {
   double latest = never;
   std::vector<bool> is_dated;
+  std::vector<std::vector<double>> ends;
   for (std::size_t file = 0; file < files.size(); ++file) {
-    read_activity(*files[file], candidates[file]);
-    latest = std::max(latest, read_outcomes(*files[file], start, candidates[file]));
+    read_activity(*files[file], candidates[file], notes);
+    ends.push_back(read_outcomes(*files[file], start, candidates[file]));
+    for (const double month : ends.back()) latest = std::fmax(latest, month);
     is_dated.push_back(status != nullptr || files[file]->has("end_date"));
   }
   if (status != nullptr)
-    latest = std::max(latest, read_changes(*status, files, start, has_cpra, candidates, notes));
+    latest = std::max(latest, read_changes(*status, files, start, model, candidates, notes));
+  for (std::size_t file = 0; file < files.size(); ++file) {
+    if (!ends[file].empty())
+      end_unexplained_stays(*files[file], ends[file], candidates[file], notes);
+  }
   if (records_end) drop_after(*records_end, files, candidates, notes);
   latest = records_end.value_or(latest);
   std::size_t surplus = 0;

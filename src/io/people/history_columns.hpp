@@ -12,7 +12,7 @@ namespace ktm::io {
 // Returns it, or nothing if there are no dated records.
 std::optional<double> read_histories(const std::vector<const PeopleFile*>& files,
                                      const Table* status, const StartDate& start,
-                                     std::optional<double> records_end, bool has_cpra,
+                                     std::optional<double> records_end, const Model& model,
                                      std::vector<std::vector<Draft<Candidate>>>& candidates,
                                      Notes& notes);
 

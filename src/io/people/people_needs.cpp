@@ -6,6 +6,7 @@
 
 #include "core/text.hpp"
 #include "model/predictors.hpp"
+#include "model/values/quantities.hpp"
 #include "policy/compiled_policy.hpp"
 
 namespace ktm::io {
@@ -50,7 +51,8 @@ InputSet inputs_read(const Model& model, const Purposes& purposes) {
 
 // A simulation reads more than its expressions do: its life tables, its groups and its metrics.
 Needs::Needs(const PeopleFile& file, const Model& model, const Purposes& purposes,
-             const InputSet& inputs, std::array<bool, locus_count> antigens_matter)
+             const InputSet& inputs, const StandIns& stand_ins,
+             std::array<bool, locus_count> antigens_matter)
     : file_(&file), purposes_(&purposes) {
   const bool donors = file.has_donors();
   const auto is_read = [&](std::size_t input, const std::vector<std::string>& labels) {
@@ -79,7 +81,7 @@ Needs::Needs(const PeopleFile& file, const Model& model, const Purposes& purpose
   } else {
     add_for_candidates(model, inputs);
   }
-  add_traits(model, inputs);
+  add_traits(model, inputs, stand_ins);
 }
 
 void Needs::add_for_candidates(const Model& model, const InputSet& inputs) {
@@ -98,14 +100,25 @@ void Needs::add_for_candidates(const Model& model, const InputSet& inputs) {
   add({{"body_surface_area"}}, inputs[Inputs::body_surface_area], "body_surface_area");
 }
 
-void Needs::add_traits(const Model& model, const InputSet& inputs) {
+bool Needs::is_given(const Need& need) const {
+  return std::ranges::any_of(need.columns, [this](const std::vector<std::string>& set) {
+    return std::ranges::all_of(set, [this](const std::string& name) { return file_->has(name); });
+  });
+}
+
+void Needs::add_traits(const Model& model, const InputSet& inputs, const StandIns& stand_ins) {
   const bool donors = file_->has_donors();
   const auto& names = donors ? model.labels.donor_traits : model.labels.candidate_traits;
   const std::size_t drawable = donors ? model.donors.traits.size() : model.candidates.traits.size();
   const std::size_t first = donors ? Inputs::donor_traits : Inputs::candidate_traits;
   for (std::size_t i = 0; i < names.size(); ++i) {
     add({{names[i]}}, inputs[first + i], i < drawable ? names[i] : "");
-    if (!inputs[first + i] || i < drawable || !file_->has(names[i]) ||
+    Need& need = needs_.back();
+    if (const auto others = stand_ins.find(names[i]); others != stand_ins.end())
+      need.columns.insert(need.columns.end(), others->second.begin(), others->second.end());
+    // Most candidates bring no waiting time along.
+    if (names[i] == waiting_credit_trait && need.use == Use::required) need.use = Use::if_given;
+    if (!inputs[first + i] || i < drawable || !is_given(need) ||
         !(donors ? purposes_->draws_donors : purposes_->draws_candidates)) {
       continue;
     }
@@ -158,16 +171,13 @@ std::string Needs::describe(const Need& need) const {
 }
 
 void Needs::check_columns(const Model& model) const {
-  const auto is_there = [this](const std::vector<std::string>& set) {
-    return std::ranges::all_of(set, [this](const std::string& name) { return file_->has(name); });
-  };
   const auto& traits =
       file_->has_donors() ? model.labels.donor_traits : model.labels.candidate_traits;
   std::vector<std::string> lacking;
   std::vector<std::string> drawable;
   bool lacks_trait = false;
   for (const Need& need : needs_) {
-    if (need.use != Use::required || std::ranges::any_of(need.columns, is_there)) continue;
+    if (need.use != Use::required || is_given(need)) continue;
     lacking.push_back(describe(need));
     lacks_trait = lacks_trait || find_label(traits, need.columns.front().front());
     if (!need.drawn_as.empty() && !find_label(drawable, need.drawn_as))

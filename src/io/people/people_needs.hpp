@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,6 +25,9 @@ struct Purposes {
 // The inputs that the policies read and, in a simulation, the model too. Throws UserError.
 InputSet inputs_read(const Model& model, const Purposes& purposes);
 
+// For a trait, the sets of columns that can take the place of its own.
+using StandIns = std::map<std::string, std::vector<std::vector<std::string>>>;
+
 // Which of a file's columns are read. Each fact goes by the name of its usual column.
 class Needs {
  public:
@@ -36,7 +40,8 @@ class Needs {
 
   // `antigens_matter` says at which loci a donor's typing decides who is excluded.
   Needs(const PeopleFile& file, const Model& model, const Purposes& purposes,
-        const InputSet& inputs, std::array<bool, locus_count> antigens_matter = {});
+        const InputSet& inputs, const StandIns& stand_ins,
+        std::array<bool, locus_count> antigens_matter = {});
 
   Use use(std::string_view fact) const;
 
@@ -55,7 +60,8 @@ class Needs {
 
   void add(std::vector<std::vector<std::string>> columns, bool is_read, std::string drawn_as = {});
   void add_for_candidates(const Model& model, const InputSet& inputs);
-  void add_traits(const Model& model, const InputSet& inputs);
+  void add_traits(const Model& model, const InputSet& inputs, const StandIns& stand_ins);
+  bool is_given(const Need& need) const;
   const Need* find(std::string_view fact) const;
   std::string describe(const Need& need) const;
 

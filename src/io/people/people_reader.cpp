@@ -4,7 +4,8 @@
 #include "io/people/antibody_columns.hpp"
 #include "io/people/history_columns.hpp"
 #include "io/people/trait_columns.hpp"
-#include "model/status.hpp"
+#include "io/people/values/clock_columns.hpp"
+#include "io/people/values/implied_traits.hpp"
 
 namespace ktm::io {
 namespace {
@@ -45,9 +46,19 @@ bool reads_frequencies(const InputSet& inputs) {
 People read_people(const PeopleFiles& files, const Purposes& purposes, Model& model, Notes& notes) {
   std::vector<const PeopleFile*> of_candidates;
   for (const auto& entry : files.candidates) of_candidates.push_back(entry.file);
-  add_trait_columns(of_candidates, files.expressions, model, notes);
-  if (files.donors != nullptr) add_trait_columns({files.donors}, files.expressions, model, notes);
-  const InputSet inputs = settle_inputs(purposes, model);
+  std::vector<const PeopleFile*> of_donors;
+  if (files.donors != nullptr) of_donors.push_back(files.donors);
+  const ClockColumns clocks(of_candidates, purposes.policies, files.expressions,
+                            purposes.simulates || files.dated_donors, model);
+  add_trait_columns(of_candidates, files.expressions, clocks.columns(), model, notes);
+  add_trait_columns(of_donors, files.expressions, {}, model, notes);
+  const ImpliedTraits implied_of_candidates(of_candidates, model);
+  const ImpliedTraits implied_of_donors(of_donors, model);
+  InputSet inputs = settle_inputs(purposes, model);
+  for (const ImpliedTraits* implied : {&implied_of_candidates, &implied_of_donors}) {
+    implied->add_sources(inputs);
+    if (purposes.simulates) implied->ask_for_agreement(inputs, model, notes);
+  }
   const Antibodies antibodies(of_candidates, files.antibodies);
 
   AntigenNames antigens(model.labels, files.broads);
@@ -59,7 +70,10 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
   }
   for (const PeopleFile* file : all) {
     file->table().give_notes(notes);
-    const Needs needs(*file, model, purposes, inputs, antibodies.loci());
+    StandIns stand_ins =
+        (file->has_donors() ? implied_of_donors : implied_of_candidates).stand_ins();
+    if (!file->has_donors()) clocks.add_stand_ins(stand_ins);
+    const Needs needs(*file, model, purposes, inputs, stand_ins, antibodies.loci());
     needs.check_columns(model);
     if (!file->has_ids())
       notes.push_back(file->name() + ": there is no column 'id', so the rows' numbers are the ids");
@@ -77,17 +91,21 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
   std::vector<std::vector<Draft<Candidate>>> candidates;
   for (std::size_t i = 0; i < of_candidates.size(); ++i) {
     candidates.push_back(readers[i].candidates(files.start, files.candidates[i].age_at, notes));
+    const Needs& needs = readers[i].needs();
+    clocks.read(*all[i], needs, files.start, files.candidates[i].age_at, candidates.back(), notes);
+    implied_of_candidates.fill(*all[i], needs, candidates.back(), notes);
     antibodies.give(i, candidates.back(), draws_donors, antigens);
   }
   std::vector<Draft<Donor>> donors;
-  if (files.donors != nullptr)
-    donors = readers.back().donors(files.dated_donors ? &files.start : nullptr);
+  if (files.donors != nullptr) {
+    donors = readers.back().donors(files.dated_donors ? &files.start : nullptr, notes);
+    implied_of_donors.fill(*files.donors, readers.back().needs(), donors, notes);
+  }
   antibodies.check_against(files.donors, donors, antigens, notes);
 
   People people{.donors = finished(std::move(donors))};
-  const bool has_cpra = cpra_index(model.labels).has_value();
   people.records_end = read_histories(of_candidates, files.status, files.start, files.records_end,
-                                      has_cpra, candidates, notes);
+                                      model, candidates, notes);
   for (auto& drafts : candidates) people.candidates.push_back(finished(std::move(drafts)));
   return people;
 }

@@ -15,7 +15,6 @@ namespace {
 
 using Use = Needs::Use;
 
-constexpr Range years_of_life{0, 130};
 constexpr Range any_month{-2e6, 2e6};
 
 // The type, and whether it is of subtype A2 or A2B.
@@ -53,6 +52,21 @@ std::uint8_t label_in(const Table& table, std::size_t row, std::size_t column,
 
 std::string typing_column(std::size_t locus, std::size_t which) {
   return fmt::format("{}{}", lower_case(locus_labels()[locus]), which + 1);
+}
+
+// Returns how many were in the region.
+std::size_t move_within(const CountedFrom& region, std::vector<Draft<Donor>>& donors) {
+  std::size_t moved = 0;
+  for (Draft<Donor>& one : donors) {
+    const auto [latitude, longitude] = one.person.place;
+    if (one.gaps.place || latitude < region.south_west.latitude ||
+        latitude > region.north_east.latitude || longitude < region.south_west.longitude ||
+        longitude > region.north_east.longitude)
+      continue;
+    one.person.place = region.place;
+    ++moved;
+  }
+  return moved;
 }
 
 }  // namespace
@@ -143,7 +157,7 @@ void PersonColumns::read_typing(std::vector<Draft<Person>>& people, std::size_t 
 }
 
 template <typename Person>
-std::vector<Draft<Person>> PersonColumns::read_common() const {
+std::vector<Draft<Person>> PersonColumns::read_common(Notes& notes) const {
   constexpr bool donors = std::is_same_v<Person, Donor>;
   std::vector<Draft<Person>> people(table_->rows());
   const std::size_t types = table_->column("blood_type");
@@ -162,7 +176,7 @@ std::vector<Draft<Person>> PersonColumns::read_common() const {
   const auto& traits = donors ? model_->labels.donor_traits : model_->labels.candidate_traits;
   for (Draft<Person>& one : people) one.details.traits.assign(traits.size(), unknown);
   for (std::size_t trait = 0; trait < traits.size(); ++trait) {
-    const std::vector<double> values = read_trait(*file_, needs_, traits[trait]);
+    const std::vector<double> values = read_trait(*file_, needs_, traits[trait], *model_, notes);
     for (std::size_t row = 0; row < values.size(); ++row)
       people[row].details.traits[trait] = values[row];
   }
@@ -181,12 +195,14 @@ void PersonColumns::read_listings(std::vector<Draft<Candidate>>& people, const S
   } else if (dates) {
     months = start.months(*table_, *dates);
   } else if (years) {
-    months = table_->numbers(*years, years_of_life);
+    months = QuantityColumn(*file_, "years_waiting", *model_).read_all(notes);
     for (double& month : months) month = 0 - month * months_per_year;
   }
   if (years && (arrived || dates)) {
-    notes.push_back(fmt::format("{}: waits count from '{}', and 'years_waiting' is not read",
-                                file_->name(), arrived ? "arrived_month" : "listed_date"));
+    notes.push_back(
+        fmt::format("{}: waits count from '{}', and 'years_waiting' is not read; for time that a "
+                    "candidate brings along to the listing, give 'years_waiting_at_listing'",
+                    file_->name(), arrived ? "arrived_month" : "listed_date"));
   }
   for (std::size_t row = 0; row < people.size(); ++row)
     people[row].person.arrived_month = people[row].person.listed_month = months[row];
@@ -207,7 +223,8 @@ void PersonColumns::read_births(std::vector<Draft<Candidate>>& people, const Sta
       name == "age_at_listing" || age_at == AgeAt::listing || file_->has("arrived_month");
   const std::vector<double> values =
       name == "birth_date" ? start.months(*table_, found)
-                           : table_->numbers(found, is_age ? years_of_life : any_month);
+      : is_age             ? QuantityColumn(*file_, std::string(name), *model_).read_all(notes)
+                           : table_->numbers(found, any_month);
   std::vector<std::size_t> doubtful;
   for (std::size_t row = 0; row < people.size(); ++row) {
     Candidate& candidate = people[row].person;
@@ -226,35 +243,42 @@ void PersonColumns::read_births(std::vector<Draft<Candidate>>& people, const Sta
       to_string(table_->where(doubtful.front())), doubtful.size()));
 }
 
-void PersonColumns::read_sensitization(std::vector<Draft<Candidate>>& people) const {
+void PersonColumns::read_sensitization(std::vector<Draft<Candidate>>& people, Notes& notes) const {
   const auto trait = cpra_index(model_->labels);
   const auto said = column("sensitized", "sensitized");
   const auto blamed = said ? said : column("cpra", "sensitized");
+  const std::vector<double> answers =
+      said ? QuantityColumn(*file_, "sensitized", *model_).read(notes)
+           : std::vector(people.size(), unknown);
+  std::vector<std::size_t> overruled;
   for (std::size_t row = 0; row < people.size(); ++row) {
     Draft<Candidate>& one = people[row];
     const double cpra = trait ? one.details.traits[*trait] : unknown;
     one.gaps.sensitized = std::isnan(cpra) && is_gap(row, blamed, "sensitized");
-    if (one.gaps.sensitized) continue;
-    one.person.sensitized =
-        std::isnan(cpra) && said ? table_->truth(row, *said) : cpra > sensitized_above_cpra;
+    one.person.sensitized = std::isnan(cpra) ? answers[row] == 1 : cpra > sensitized_above_cpra;
+    if (answers[row] == (one.person.sensitized ? 0 : 1)) overruled.push_back(row);
   }
+  if (overruled.empty()) return;
+  notes.push_back(fmt::format(
+      "{}: 'sensitized' is overruled by 'cpra', where above {} is sensitised ({} in all)",
+      to_string(table_->where(overruled.front())), sensitized_above_cpra, overruled.size()));
 }
 
-void PersonColumns::read_medical(std::vector<Draft<Candidate>>& people) const {
+void PersonColumns::read_medical(std::vector<Draft<Candidate>>& people, Notes& notes) const {
+  const auto read = [&](const std::string& name) {
+    std::vector<double> values = read_trait(*file_, needs_, name, *model_, notes);
+    values.resize(people.size(), unknown);
+    return values;
+  };
+  const std::vector<double> areas = read("body_surface_area");
+  const std::vector<double> counts = read("prior_transplants");
   constexpr double most_transplants = 100;
-  constexpr Range square_metres{0, 10};
-  const auto area = column("body_surface_area", "body_surface_area");
-  const auto prior = column("prior_transplants", "prior_transplants");
   for (std::size_t row = 0; row < people.size(); ++row) {
     Candidate& candidate = people[row].person;
-    candidate.body_surface_area = is_gap(row, area, "body_surface_area")
-                                      ? unknown
-                                      : table_->number(row, *area, square_metres);
-    if (is_gap(row, prior, "prior_transplants")) continue;
-    const double count = table_->number(row, *prior, {0, most_transplants});
-    if (count != std::floor(count))
-      table_->fail(row, *prior, fmt::format("is {}; give a whole number", count));
-    candidate.prior_transplants = static_cast<std::uint32_t>(count);
+    candidate.body_surface_area = areas[row];
+    if (counts[row] > 0)
+      candidate.prior_transplants =
+          static_cast<std::uint32_t>(std::min(counts[row], most_transplants));
   }
 }
 
@@ -317,7 +341,7 @@ void PersonColumns::read_centres(std::vector<Draft<Candidate>>& people) const {
   }
 }
 
-void PersonColumns::read_places(std::vector<Draft<Donor>>& people) const {
+void PersonColumns::read_places(std::vector<Draft<Donor>>& people, Notes& notes) const {
   if (needs_.use("latitude") == Use::ignored) return;
   const auto names = file_->find("centre");
   const auto latitude = file_->find("latitude");
@@ -331,24 +355,31 @@ void PersonColumns::read_places(std::vector<Draft<Donor>>& people) const {
     if (!place && !names) table_->column("longitude");  // refuses the file
     people[row].person.place = place ? *place : place_in(row);
   }
+  for (const CountedFrom& region : model_->donors.counted_from) {
+    const std::size_t moved = move_within(region, people);
+    if (moved == 0) continue;
+    notes.push_back(fmt::format(
+        "{}: donors in {} ({} of them) count as being at latitude {}, longitude {}", file_->name(),
+        in_quotes(region.name), moved, region.place.latitude, region.place.longitude));
+  }
 }
 
 std::vector<Draft<Candidate>> PersonColumns::candidates(const StartDate& start, AgeAt age_at,
                                                         Notes& notes) const {
-  std::vector<Draft<Candidate>> people = read_common<Candidate>();
+  std::vector<Draft<Candidate>> people = read_common<Candidate>(notes);
   read_listings(people, start, notes);
   read_births(people, start, age_at, notes);
-  read_sensitization(people);
-  read_medical(people);
+  read_sensitization(people, notes);
+  read_medical(people, notes);
   read_centres(people);
   return people;
 }
 
-std::vector<Draft<Donor>> PersonColumns::donors(const StartDate* start) const {
-  std::vector<Draft<Donor>> people = read_common<Donor>();
-  read_places(people);
+std::vector<Draft<Donor>> PersonColumns::donors(const StartDate* start, Notes& notes) const {
+  std::vector<Draft<Donor>> people = read_common<Donor>(notes);
+  read_places(people, notes);
   std::vector<double> ages(people.size(), unknown);
-  if (const auto found = column("age", "age")) ages = table_->numbers(*found, years_of_life);
+  if (column("age", "age")) ages = QuantityColumn(*file_, "age", *model_).read_all(notes);
   std::vector<double> months(people.size());
   if (start != nullptr && file_->has("arrived_month")) {
     months = table_->numbers(table_->column("arrived_month"), any_month);

@@ -29,6 +29,8 @@ class PersonColumns {
         model_(&model),
         antigens_(&antigens) {}
 
+  const Needs& needs() const { return needs_; }
+
   // Shows the typings to AntigenNames, which must be settled before anybody is read. True if the
   // file lacks some.
   bool collect_antigens() const;
@@ -36,7 +38,7 @@ class PersonColumns {
   std::vector<Draft<Candidate>> candidates(const StartDate& start, AgeAt age_at,
                                            Notes& notes) const;
   // Without a start, their times are not read.
-  std::vector<Draft<Donor>> donors(const StartDate* start) const;
+  std::vector<Draft<Donor>> donors(const StartDate* start, Notes& notes) const;
 
  private:
   std::optional<std::size_t> column(const std::string& name, std::string_view fact) const;
@@ -46,7 +48,7 @@ class PersonColumns {
   const Site& site_named(std::size_t row, std::size_t column) const;
 
   template <typename Person>
-  std::vector<Draft<Person>> read_common() const;
+  std::vector<Draft<Person>> read_common(Notes& notes) const;
   template <typename Person>
   void read_groups(std::vector<Draft<Person>>& people) const;
   template <typename Person>
@@ -55,10 +57,10 @@ class PersonColumns {
                      Notes& notes) const;
   void read_births(std::vector<Draft<Candidate>>& people, const StartDate& start, AgeAt age_at,
                    Notes& notes) const;
-  void read_sensitization(std::vector<Draft<Candidate>>& people) const;
-  void read_medical(std::vector<Draft<Candidate>>& people) const;
+  void read_sensitization(std::vector<Draft<Candidate>>& people, Notes& notes) const;
+  void read_medical(std::vector<Draft<Candidate>>& people, Notes& notes) const;
   void read_centres(std::vector<Draft<Candidate>>& people) const;
-  void read_places(std::vector<Draft<Donor>>& people) const;
+  void read_places(std::vector<Draft<Donor>>& people, Notes& notes) const;
 
   const PeopleFile* file_;
   const Table* table_;

@@ -144,6 +144,11 @@ RecordedStream<Candidate> RecordedStreams::arrivals(const PeopleFile& file,
                                                     bool resampled, bool has_both) {
   if (!resampled) return dated(file, rows, !has_both);
   note_activity_unread(file, *notes_);
+  if (file.has("years_waiting")) {
+    notes_->push_back(file.name() +
+                      ": arrivals do not bring their 'years_waiting' along, unless the column is "
+                      "called 'years_waiting_at_listing'");
+  }
   RecordedStream<Candidate> stream{.resampled = true};
   for (const std::size_t row : file.rows_by_id())
     stream.people.push_back(without_history(rows[row]));

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "io/people/people_reader.hpp"
+#include "io/people/values/clock_columns.hpp"
 #include "io/scenario/overlay.hpp"
 #include "io/scenario/scenario_reader.hpp"
 #include "io/text/text_file.hpp"
@@ -36,7 +37,7 @@ std::optional<Table> open_antibodies(const RankingRequest& request, Notes& notes
 
 // Where the candidates have dates, each donor's match run is on the donor's own day, unless the
 // user gives one for all.
-void set_times(const RankingRequest& request, const PeopleFile& candidates,
+void set_times(const RankingRequest& request, const Model& model, const PeopleFile& candidates,
                const PeopleFile& donors, PeopleFiles& files, Notes& notes) {
   files.start = {request.day,
                  "give the day of the match run with --date, or the donors a column 'date'"};
@@ -46,8 +47,9 @@ void set_times(const RankingRequest& request, const PeopleFile& candidates,
     return;
   }
   const auto column = donors.find("date");
-  if (!column || !(candidates.has("listed_date") || candidates.has("birth_date") ||
-                   candidates.has("end_date") || request.status))
+  if (!column ||
+      !(candidates.has("listed_date") || candidates.has("birth_date") ||
+        candidates.has("end_date") || has_clock_dates(candidates, model) || request.status))
     return;
   const double first = std::ranges::min(donors.table().dates(*column));
   files.start.day = first;
@@ -146,7 +148,7 @@ RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& 
                     .antibodies = antibodies ? &*antibodies : nullptr,
                     .broads = read_broads(Field(resolved), sources),
                     .expressions = all_text(loaded.inputs)};
-  set_times(request, candidates, donors, files, inputs.notes);
+  set_times(request, inputs.model, candidates, donors, files, inputs.notes);
   People people = read_people(files, {{inputs.policy}}, inputs.model, inputs.notes);
   if (files.start.day) end_stays_at_night(people.candidates.front(), *files.start.day);
   number(candidates, std::move(people.candidates.front()), inputs.candidates, inputs.candidate_ids);
