@@ -25,6 +25,10 @@ void declare(CLI::App& parser, const Option& option) {
     parser.footer(option.help + ".\n\n" + parser.get_footer());
     return;
   }
+  if (option.kind == Option::Kind::refused) {
+    parser.add_option(option.names)->group("")->take_all();
+    return;
+  }
   if (option.kind == Option::Kind::flag) {
     parser.add_flag(option.names, option.help)->disable_flag_override();
     return;
@@ -56,6 +60,8 @@ Arguments arguments_of(const CLI::App& parser, const Command& command,
     const std::string name = option.names.substr(option.names.rfind(',') + 1);
     given[name] =
         option.kind == Option::Kind::passed_on ? passed_on : parser.get_option(name)->results();
+    if (option.kind == Option::Kind::refused && parser.count(name) > 0)
+      throw UserError(option.help);
   }
   return Arguments(std::move(given));
 }

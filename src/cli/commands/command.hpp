@@ -18,7 +18,8 @@ struct Option {
     repeated,
     required_value,
     required_values,
-    passed_on
+    passed_on,
+    refused  // hidden from --help; its `help` says why it is not there
   };
 
   std::string

@@ -41,26 +41,26 @@ void refuse_any(const Arguments& arguments, const std::vector<std::string>& opti
   }
 }
 
-io::CohortRequest cohort_request_from(const Arguments& arguments) {
-  const std::string& event = arguments["--event"];
-  const std::size_t equals = event.find('=');
-  io::CohortRequest request{arguments["--time"], event.substr(0, equals)};
-  if (equals != std::string::npos)
-    request.event_values = io::split_list(event.substr(equals + 1), ',');
-  for (const std::string& list : arguments.all("--covariates"))
-    std::ranges::move(io::parse_covariates(list), std::back_inserter(request.covariates));
-  request.missing =
-      choice_of<io::CohortRequest::Missing>(arguments, "--missing", {"refuse", "drop", "level"});
-  return request;
-}
+// The user's table, and what the flags ask of it.
+struct CohortFile {
+  io::ColumnProfile profile;
+  io::Table table;
+  io::CohortRequest request;
+};
 
-Cohort read(const Arguments& arguments, const io::CohortRequest& request, Notes& notes) {
-  const io::ColumnProfile profile = arguments.has("--columns")
-                                        ? io::load_column_profile(arguments["--columns"])
-                                        : io::ColumnProfile{};
-  return io::read_cohort(
-      profile.open(io::ColumnProfile::Section::outcomes, arguments["CSV"], request.columns()),
-      request, notes);
+CohortFile open_cohort(const Arguments& arguments) {
+  const auto missing =
+      choice_of<io::CohortRequest::Missing>(arguments, "--missing", {"refuse", "drop", "level"});
+  const io::CohortFlags flags{arguments["--time"], arguments["--event"],
+                              arguments.all("--covariates")};
+  io::ColumnProfile profile = arguments.has("--columns")
+                                  ? io::load_column_profile(arguments["--columns"])
+                                  : io::ColumnProfile{};
+  io::Table table =
+      profile.open(io::ColumnProfile::Section::outcomes, arguments["CSV"], flags.likely_columns());
+  io::CohortRequest request = flags.request_for(table);
+  request.missing = missing;
+  return {std::move(profile), std::move(table), std::move(request)};
 }
 
 std::vector<double> times_from(const Arguments& arguments) {
@@ -99,12 +99,12 @@ void fit_km(const Arguments& arguments) {
   refuse_any(arguments,
              {"--ties", "--holdout", "--table", "--output", "--model", "--as", "--time-unit"},
              "'fit cox'");
-  io::CohortRequest request = cohort_request_from(arguments);
-  for (io::CovariateRequest& covariate : request.covariates) covariate.factor = true;
   const analysis::IntervalScale scale = scale_from(arguments);
   const std::vector<double> times = times_from(arguments);
   Notes notes;
-  const Cohort cohort = read(arguments, request, notes);
+  CohortFile file = open_cohort(arguments);
+  for (io::CovariateRequest& covariate : file.request.covariates) covariate.factor = true;
+  const Cohort cohort = io::read_cohort(file.table, file.request, notes);
   if (cohort.events() == 0) notes.emplace_back("there are no events, so survival stays at 1");
 
   std::map<std::vector<double>, std::vector<analysis::FollowUp>> by_levels;
@@ -183,11 +183,12 @@ void fit_cox(const Arguments& arguments) {
   CoxReport report{.ties = choice_of<analysis::Ties>(arguments, "--ties", {"efron", "breslow"}),
                    .times = times_from(arguments)};
   const analysis::IntervalScale scale = scale_from(arguments);
-  const io::CohortRequest request = cohort_request_from(arguments);
-  const auto writer = writer_from(arguments, request);
+  const CohortFile file = open_cohort(arguments);
+  const auto writer = writer_from(arguments, file.request);
 
   Notes notes;
-  Cohort cohort = read(arguments, request, notes);
+  Cohort cohort = io::read_cohort(file.table, file.request, notes);
+  if (writer) writer->check_columns(file.table, file.profile, notes);
   if (report.times.empty()) report.times = round_times(cohort);
   const Cohort held_out = share ? hold_out(cohort, *share) : Cohort{};
   report.fit = analysis::fit_cox(cohort, report.ties);
@@ -250,7 +251,9 @@ Command fit_command() {
        {"--model", Kind::value, "MODEL",
         "For -o: the model that gives all else (default: us-1995)"},
        {"--as", Kind::repeated, "COLUMN=EXPRESSION",
-        "For -o: what a column is in the simulation; may be repeated"}},
+        "For -o: what a column is in the simulation; may be repeated"},
+       {"--entry,--start,--stop,--strata,--cluster,--weights", Kind::refused, "",
+        std::string(io::unsupported_analyses)}},
       {"ktm fit cox grafts.csv --time days --event failed --covariates "
        "age,race,donor_age:bands=40/60",
        "ktm fit cox grafts.csv --time days --event failed --covariates age --time-unit days -o "

@@ -15,48 +15,7 @@ using analysis::Covariate;
 using analysis::undefined;
 using Missing = CohortRequest::Missing;
 
-// Squares of these still add up.
-constexpr Range covariate_range{-1e100, 1e100};
-
 bool is_nan(double value) { return std::isnan(value); }
-
-std::vector<double> parse_cuts(std::string_view list, const std::string& column) {
-  const std::string what = fmt::format("a band of {}", in_quotes(column));
-  std::vector<double> cuts;
-  for (const std::string& text : split_list(list, '/'))
-    cuts.push_back(read_number(text, covariate_range, {"--covariates"}, what));
-  if (cuts.size() >= most_levels ||
-      std::ranges::adjacent_find(cuts, std::greater_equal{}) != cuts.end()) {
-    throw UserError({"--covariates"},
-                    fmt::format("the bands of {} must rise, and be {} at most; write such as "
-                                "age:bands=40/50/60",
-                                in_quotes(column), most_levels));
-  }
-  return cuts;
-}
-
-CovariateRequest parse_covariate(const std::string& text) {
-  const std::vector<std::string> parts = split_list(text, ':');
-  CovariateRequest request{parts.front()};
-  bool understood = !request.column.empty();
-  for (std::size_t i = 1; i < parts.size(); ++i) {
-    const std::string_view part = parts[i];
-    const std::string_view value = part.substr(part.find('=') + 1);
-    if (part.starts_with("bands=")) {
-      request.cuts = parse_cuts(value, request.column);
-    } else if (part.starts_with("ref=")) {
-      request.reference = trimmed(value);
-    } else {
-      understood = understood && part == "factor";
-      request.factor = true;
-    }
-  }
-  if (understood && (!request.factor || request.cuts.empty())) return request;
-  throw UserError({"--covariates"},
-                  fmt::format("cannot read {}; write COLUMN, COLUMN:factor or "
-                              "COLUMN:bands=40/50/60, and perhaps :ref=LEVEL after it",
-                              in_quotes(text)));
-}
 
 bool has_a_number(const Table& table, std::size_t column) {
   for (std::size_t row = 0; row < table.rows(); ++row) {
@@ -290,37 +249,41 @@ void refuse_repeated_ids(const Table& table) {
     const std::uint32_t id = ids.of_row[row];
     if (id < first_rows.size()) {
       table.fail(row, *column,
-                 fmt::format("repeats {} of line {}; keep one row for each, or rename the column "
-                             "if its rows are to count as independent",
-                             in_quotes(ids.labels[id]), table.where(first_rows[id]).line));
+                 fmt::format("repeats {} of line {}; keep one row for each person or graft, since "
+                             "a fit that took several as independent would be biased: {}",
+                             in_quotes(ids.labels[id]), table.where(first_rows[id]).line,
+                             unsupported_analyses));
     }
     if (id != Table::Levels::missing) first_rows.push_back(row);
   }
 }
 
-}  // namespace
-
-std::vector<std::string> split_list(std::string_view list, char separator) {
-  std::vector<std::string> parts;
-  for (std::size_t start = 0; start <= list.size();) {
-    const std::size_t end = std::min(list.find(separator, start), list.size());
-    parts.emplace_back(trimmed(list.substr(start, end - start)));
-    start = end + 1;
+// Without a column `id`, rows of start and stop show only in a column of the starts.
+void note_starts(const Table& table, const CohortRequest& request, const std::vector<double>& times,
+                 std::vector<std::string>& notes) {
+  static const std::vector<std::string> names{"start", "tstart", "t_start", "start_time",
+                                              "t0",    "_t0",    "time0",   "entry_time",
+                                              "entry", "time1"};
+  for (const std::string& name : names) {
+    const auto column = table.find_column(name);
+    if (!column || column == table.find_column(request.time)) continue;
+    bool some_are_late = false;
+    bool all_precede = true;
+    for (std::size_t row = 0; row < times.size() && all_precede; ++row) {
+      const double start = table.find_number(row, *column).value_or(0);
+      some_are_late = some_are_late || start > 0;
+      all_precede = is_nan(times[row]) || start <= times[row];
+    }
+    if (!some_are_late || !all_precede) continue;
+    notes.push_back(fmt::format(
+        "every row counts as at risk from time 0, so the result is biased if the column {} says "
+        "when it entered: {}",
+        in_quotes(name), unsupported_analyses));
+    return;
   }
-  return parts;
 }
 
-std::vector<CovariateRequest> parse_covariates(std::string_view list) {
-  std::vector<CovariateRequest> requests;
-  for (const std::string& text : split_list(list, ',')) requests.push_back(parse_covariate(text));
-  return requests;
-}
-
-std::vector<std::string> CohortRequest::columns() const {
-  std::vector<std::string> names{time, event};
-  for (const CovariateRequest& covariate : covariates) names.push_back(covariate.column);
-  return names;
-}
+}  // namespace
 
 analysis::Cohort read_cohort(const Table& table, const CohortRequest& request,
                              std::vector<std::string>& notes) {
@@ -333,6 +296,7 @@ analysis::Cohort read_cohort(const Table& table, const CohortRequest& request,
   std::vector<double> times =
       table.numbers(table.column(request.time), not_negative, Table::Missing::as_nan);
   incomplete.look_in(times, request.time);
+  note_starts(table, request, times, notes);
   std::vector<double> events = read_events(table, request, notes);
   incomplete.look_in(events, request.event);
   for (const CovariateRequest& wanted : request.covariates) {

@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "io/files/sources.hpp"
 #include "io/files/staged_file.hpp"
+#include "io/fit/covariate_checks.hpp"
 #include "io/model/model_reader.hpp"
 #include "io/scenario/scenario_reader.hpp"
 #include "model/variables.hpp"
@@ -253,9 +254,10 @@ GraftModelWriter::GraftModelWriter(Request request, const Bundle& bundle)
   scenario.set("model", Yaml::scalar(request_.model, {"--model"}));
   const LoadedScenario loaded = load_scenario_tree(std::move(scenario), bundle);
   base_ = loaded.inputs;
+  model_ = loaded.scenario.model;
 
   expr::Graph graph;
-  const expr::Names names = model_variables(loaded.scenario.model, graph);
+  const expr::Names names = model_variables(model_, graph);
   const auto meanings = read_meanings(request_);
   for (const std::string& column : request_.columns) {
     const auto given = meanings.find(column_name(column));
@@ -264,6 +266,14 @@ GraftModelWriter::GraftModelWriter(Request request, const Bundle& bundle)
     variables_.push_back({text, expr::compile(source, names, graph)});
     require_known(source, graph[variables_.back().value.node], depends::pair);
   }
+}
+
+void GraftModelWriter::check_columns(const Table& table, const ColumnProfile& profile,
+                                     Notes& notes) const {
+  const CovariateChecks checks(model_);
+  for (std::size_t i = 0; i < variables_.size(); ++i)
+    checks.check(table, profile, request_.columns[i], variables_[i].expression, variables_[i].value,
+                 notes);
 }
 
 void GraftModelWriter::write(const analysis::Cohort& cohort, const analysis::CoxFit& fit,

@@ -4,6 +4,7 @@
 
 #include "analysis/survival/cox.hpp"
 #include "expr/compile.hpp"
+#include "io/people/column_profile.hpp"
 #include "ktm/io/load.hpp"
 
 namespace ktm::io {
@@ -24,6 +25,10 @@ class GraftModelWriter {
   // Throws UserError for all that can be found wrong before the fit.
   GraftModelWriter(Request request, const Bundle& bundle);
 
+  // Holds each covariate's column to what its variable means in the model. Throws UserError.
+  void check_columns(const Table& table, const ColumnProfile& profile,
+                     std::vector<std::string>& notes) const;
+
   // Adds a note on each way in which the model has to go beyond the fit. The README gets `account`
   // and all the notes. Throws UserError, and then leaves nothing.
   void write(const analysis::Cohort& cohort, const analysis::CoxFit& fit,
@@ -38,6 +43,7 @@ class GraftModelWriter {
  private:
   Request request_;
   FrozenInputs base_;
+  Model model_;
   std::vector<Variable> variables_;  // by covariate
 };
 
