@@ -2,8 +2,10 @@
 
 import io
 import math
+from pathlib import Path
 
 import pandas as pd
+import yaml
 from program import ktm
 
 NM_PER_DEGREE = 6371.0088 / 1.852 * math.pi / 180
@@ -42,10 +44,31 @@ CANDIDATE = {
 }
 
 
-def rank(policy, candidates, donors, *flags, model="us-2024"):
-    """People without an id are numbered from 1."""
+def rank_command(policy, candidates, donors, model="us-2024"):
+    """Writes the files. People without an id are numbered from 1."""
     pd.DataFrame(candidates).to_csv("candidates.csv", index=False)
     pd.DataFrame(donors).to_csv("donors.csv", index=False)
     files = ["--candidates", "candidates.csv", "--donors", "donors.csv"]
-    done = ktm("rank", "--model", model, "--policy", policy, *files, "--csv", *flags)
-    return pd.read_csv(io.StringIO(done.stdout), float_precision="round_trip")
+    return ["rank", "--model", model, "--policy", policy, *files, "--csv"]
+
+
+def ranked(*command):
+    return pd.read_csv(io.StringIO(ktm(*command).stdout), float_precision="round_trip")
+
+
+def rank(policy, candidates, donors, *flags, model="us-2024"):
+    return ranked(*rank_command(policy, candidates, donors, model), *flags)
+
+
+def showing(expression, candidates=None, donors=None, model="us-2024"):
+    """The command for a run whose column `x` is the expression. The people are given as columns."""
+    Path("showing.yaml").write_text(yaml.safe_dump({"points": {"x": expression}}))
+    people = [{"blood_type": ["O"], **(given or {})} for given in (candidates, donors)]
+    for columns in people:
+        columns["blood_type"] *= max(len(cells) for cells in columns.values())
+    return rank_command("showing.yaml", *people, model)
+
+
+def shown(*command):
+    """The column `x`, by donor and then by candidate."""
+    return list(ranked(*command).sort_values(["donor", "candidate"]).x)

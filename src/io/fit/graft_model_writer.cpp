@@ -12,6 +12,7 @@
 #include "io/fit/covariate_checks.hpp"
 #include "io/model/model_reader.hpp"
 #include "io/scenario/scenario_reader.hpp"
+#include "model/values/quantities.hpp"
 #include "model/variables.hpp"
 
 namespace ktm::io {
@@ -122,9 +123,12 @@ class IndexTable {
     if (!labels.empty()) {
       if (const auto index = find_label(labels, level.label)) return labels[*index];
       mend = fmt::format("it has {}", fmt::join(labels, ", "));
-    } else if (variable.value.is_condition) {
-      const auto index = find_label(truths, level.label);
-      if (index && !find_label(taken, truths[*index % 2])) return truths[*index % 2];
+    } else if (variable.value.is_condition || variable.is_zero_or_one) {
+      if (const auto index = find_label(truths, level.label)) {
+        std::string label =
+            variable.value.is_condition ? truths[*index % 2] : std::to_string(*index % 2);
+        if (!find_label(taken, label)) return label;
+      }
       mend = "it is true or false, with one spelling for each";
     } else if (!std::isnan(level.from)) {
       return fmt::format("{}", level.from);
@@ -263,7 +267,9 @@ GraftModelWriter::GraftModelWriter(Request request, const Bundle& bundle)
     const auto given = meanings.find(column_name(column));
     const std::string text = given != meanings.end() ? given->second : usual_meaning(column, names);
     const expr::Source source{text, column, {"--as"}};
-    variables_.push_back({text, expr::compile(source, names, graph)});
+    const StatedQuantity* const stated = find_quantity(model_, text);
+    variables_.push_back({text, expr::compile(source, names, graph),
+                          stated != nullptr && stated->kind == StatedQuantity::Kind::yes_or_no});
     require_known(source, graph[variables_.back().value.node], depends::pair);
   }
 }

@@ -38,6 +38,7 @@ class GraftModelWriter {
   struct Variable {
     std::string expression;
     expr::Value value;
+    bool is_zero_or_one = false;  // a number that the model states to be yes or no
   };
 
  private:

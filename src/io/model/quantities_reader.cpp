@@ -94,7 +94,8 @@ void read_stated(const Field& section, Model& model) {
     if (model.quantities.size() == most_quantities)
       section.fail(
           fmt::format("has more than the limit of {} entries; use fewer", most_quantities));
-    if (entry.key().find('.') == std::string::npos)
+    if (!entry.key().starts_with("candidate.") && !entry.key().starts_with("donor.") &&
+        !entry.key().starts_with("mismatches."))
       entry.fail("names no variable; write it in full, as candidate.diabetes or donor.creatinine");
     model.quantities.push_back(entry.is("none") ? StatedQuantity{entry.key()}
                                                 : read_quantity(entry));
@@ -129,14 +130,35 @@ void add_conditions(Model& model) {
   }
 }
 
+// A statement may be of a column that the model lacks, so only a likely slip can be refused.
+void refuse_misspelt(const Field& section, const Model& model) {
+  std::vector<std::string> variables;
+  for (const Trait& trait : model.candidates.traits) variables.push_back("candidate." + trait.name);
+  for (const Trait& trait : model.donors.traits) variables.push_back("donor." + trait.name);
+  for (const expr::Definition& definition : model.definitions) variables.push_back(definition.name);
+  for (const Field& entry : section.entries()) {
+    if (std::ranges::count(variables, entry.key()) > 0) continue;
+    const std::string whose = entry.key().substr(0, entry.key().find('.') + 1);
+    std::vector<std::string> unstated;
+    for (const std::string& variable : variables) {
+      if (variable.starts_with(whose) && find_quantity(model, variable) == nullptr)
+        unstated.push_back(variable.substr(whose.size()));
+    }
+    const std::string advice = suggest(entry.key().substr(whose.size()), unstated);
+    if (advice.starts_with("did you mean")) entry.fail("is no variable of the model; " + advice);
+  }
+}
+
 }  // namespace
 
 void read_quantities(const Field& root, Model& model) {
-  if (const auto section = root.find("quantities"); section && !section->is("none"))
-    read_stated(*section, model);
+  const auto section = root.find("quantities");
+  const bool has_statements = section && !section->is("none");
+  if (has_statements) read_stated(*section, model);
   add_conditions(model);
   static const Yaml usual = parse_yaml(usual_quantities, "(defaults)");
   for (const Field& entry : Field(usual).entries()) add_unless_stated(read_quantity(entry), model);
+  if (has_statements) refuse_misspelt(*section, model);
 }
 
 }  // namespace ktm::io

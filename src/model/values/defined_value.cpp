@@ -4,7 +4,8 @@ namespace ktm {
 
 DefinedValue::DefinedValue(expr::Definition definition, const Model& model) {
   expr::Names names = model_variables(model, graph_);
-  definition.name.clear();  // its own may be taken, and nothing else can have this one
+  // Its own name may be taken. What is left of it, such as "donor.", still says what it may read.
+  definition.name.erase(definition.name.find('.') + 1);
   define({&definition, 1}, graph_, names);
   root_ = names.at(definition.name).node;
   program_ = {graph_, graph_.schedule({&root_, 1})};

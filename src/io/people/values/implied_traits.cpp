@@ -163,7 +163,7 @@ void ImpliedTraits::add_sources(InputSet& inputs) const {
     const auto can_imply = [&](const PeopleFile* file) { return has_every(*file, rule.columns); };
     if (inputs[first_input_ + rule.trait] && is_lacking(rule.trait) &&
         std::ranges::all_of(files_, can_imply))
-      inputs |= DefinedValue({"", rule.source}, *model_).reads();
+      inputs |= DefinedValue({whose_, rule.source}, *model_).reads();
   }
 }
 
@@ -206,7 +206,7 @@ void ImpliedTraits::fill_from(const FromExpression& rule, const PeopleFile& file
   const Table& table = file.table();
   std::vector<std::size_t> columns;
   for (const std::string& name : rule.columns) columns.push_back(table.column(name));
-  const DefinedValue implied({"", rule.source}, *model_);
+  const DefinedValue implied({whose_, rule.source}, *model_);
   const std::string& name = traits()[rule.trait];
   const bool is_required = needs.use(name) == Needs::Use::required;
   std::vector<double> scratch;
