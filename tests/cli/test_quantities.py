@@ -216,3 +216,9 @@ def test_a_column_for_an_expression_is_compared_with_the_models_people():
     right = fitting("x", np.arange(20, 70) / 10, *decades, "b")
     assert "check the column's unit" not in ktm(*right).stdout
     assert "yes or no" in refusal(*fitting("x", [1, 2] * 25, "--as", "x=donor.age > 60", "-o", "c"))
+
+
+def test_days_that_are_said_to_be_months_are_pointed_out():
+    command = fitting("donor_age", range(20, 70))
+    assert "check --time-unit" not in ktm(*command, "-o", "a").stdout
+    assert "check --time-unit" in ktm(*command, "--time-unit", "months", "-o", "b").stdout

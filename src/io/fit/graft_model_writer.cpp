@@ -206,6 +206,10 @@ std::string baseline_table(const analysis::CoxFit& fit, std::size_t events, Time
   }
   if (fit.baseline.back().time == 0)
     throw UserError("every event is at time 0, which gives a model no hazard; check --time");
+  constexpr double longest_years = 70;
+  if (const double years = fit.last_time * days / (days_per_month * months_per_year);
+      years > longest_years)
+    notes.push_back(fmt::format("the longest follow-up is {:.0f} years; check --time-unit", years));
   notes.push_back(fmt::format(
       "the last event is on day {:.0f}, and the model carries its last hazard on from there",
       last_day));
