@@ -3,19 +3,13 @@
 #include <fmt/format.h>
 
 #include "model/predictors.hpp"
+#include "model/states/hazard.hpp"
 #include "model/variables.hpp"
 
 namespace ktm::analysis {
-namespace {
-
-double last_rate(const HazardSteps& steps) {
-  return steps.empty() ? 0 : steps.back().rate_per_year;
-}
-
-}  // namespace
 
 std::optional<double> constant_value(const LinearPredictor& predictor, const Model& model) {
-  const Predictor value(predictor, model, depends::pair | depends::luck);
+  const Predictor value(predictor, model, depends::operation | depends::luck);
   std::vector<double> scratch;
   return value.dependencies() == 0 ? std::optional(value({}, scratch)) : std::nullopt;
 }
@@ -25,14 +19,28 @@ bool has_effect(const LinearPredictor& predictor, const Model& model) {
 }
 
 void require_hazards_by_age(const Model& model) {
-  for (const ModelPredictor& one : predictors_of(model)) {
-    if (one.decides != ModelPredictor::Decides::death || !has_effect(one.predictor, model))
-      continue;
+  const auto require_plain_deaths = [](bool plain, std::string_view key, std::string_view remedy) {
+    if (plain) return;
     throw UserError(fmt::format(
         "the fluid model takes death rates by age, sex and race alone, and this model has '{0}'; "
-        "set '{0}' to 0, or use another model",
-        one.key));
+        "set '{0}' {1}, or use another model",
+        key, remedy));
+  };
+  for (const ModelPredictor& one : predictors_of(model)) {
+    if (one.decides == ModelPredictor::Decides::death)
+      require_plain_deaths(!has_effect(one.predictor, model), one.key, "to 0");
   }
+  require_plain_deaths(!model.inactivity || model.inactivity->death_hazard_ratio == 1,
+                       "waitlist.inactive.death_hazard_ratio", "to 1");
+  const auto require_by_age = [](const Stratified<HazardSteps>& rates, std::string_view key) {
+    if (!goes_by_time_in_state(rates)) return;
+    throw UserError(
+        fmt::format("the fluid model takes death rates by age, sex and race alone, and "
+                    "'{}' changes with the time in the state; give it by age alone",
+                    key));
+  };
+  require_by_age(model.waitlist_death_rate, "waitlist.death_rate");
+  require_by_age(model.graft.death_rate, "graft.death_rate");
   if (!model.removals.empty()) {
     throw UserError(
         "the fluid model cannot value a life after a removal from the list, and this model has "
@@ -58,7 +66,7 @@ void require_finite_lives(const Model& model) {
 }
 
 bool prognosis_reads_wait(const Model& model) {
-  return Predictor(model.graft.prognostic_index, model, depends::pair)
+  return Predictor(model.graft.prognostic_index, model, depends::prognosis)
       .reads()[Inputs::listed_month];
 }
 

@@ -4,24 +4,50 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
+#include <utility>
+
+#include "engine/model_change.hpp"
+#include "engine/what_if.hpp"
 
 namespace ktm {
 namespace {
 
-double youngest_age(const Scenario& scenario) {
+double youngest_age(const Model& model, const Replay* replay) {
   double youngest = std::numeric_limits<double>::max();
-  for (const auto& bands : scenario.model.candidates.demography.age.values()) {
+  for (const auto& bands : model.candidates.demography.age.values()) {
     for (const AgeBand& band : bands) youngest = std::min(youngest, band.from);
   }
-  if (!scenario.replay) return youngest;
-  for (const auto* stream : {&scenario.replay->initial, &scenario.replay->candidates}) {
+  if (replay == nullptr) return youngest;
+  for (const auto* stream : {&replay->initial, &replay->candidates}) {
     if (!*stream) continue;
     for (const auto& one : (*stream)->people) {
-      const double entry = stream == &scenario.replay->initial ? 0 : one.person.listed_month;
+      const double entry = stream == &replay->initial ? 0 : one.person.listed_month;
       youngest = std::min(youngest, age_at(one.person, entry));
     }
   }
   return youngest;
+}
+
+double youngest_age(const Scenario& scenario) {
+  double youngest = youngest_age(scenario.model, scenario.replay.get());
+  for (const Policy& policy : scenario.policies) {
+    if (const auto& what_if = policy.what_if)
+      youngest = std::min(youngest, youngest_age(what_if->model, what_if->replay.get()));
+  }
+  return youngest;
+}
+
+void require_same_results(const Layout& own, const Layout& baseline, const Location& where) {
+  const auto same_metrics =
+      std::ranges::equal(own.metrics, baseline.metrics, {}, &Metric::name, &Metric::name);
+  if (same_metrics && own.groups == baseline.groups &&
+      own.further_columns == baseline.further_columns) {
+    return;
+  }
+  throw UserError(where,
+                  "'set' changes which metrics, groups or columns the results have, and all "
+                  "entries share those; make this change in the scenario itself");
 }
 
 StartingState initial_list(const Environment& environment, const Replay* replay) {
@@ -38,35 +64,58 @@ StartingState initial_list(const Environment& environment, const Replay* replay)
 
 }  // namespace
 
-Engine::Engine(Scenario scenario)
-    : scenario_(std::move(scenario)),
-      population_(scenario_.model),
-      survival_(scenario_.model),
-      offer_odds_(scenario_.model),
-      outputs_(scenario_, youngest_age(scenario_)) {
-  for (const Policy& policy : scenario_.policies) policies_.emplace_back(policy, scenario_.model);
-  if (scenario_.warmup) warmup_policy_.emplace(scenario_.warmup->policy, scenario_.model);
+Engine::Setting::Setting(Scenario given, double youngest_age, const Features* baseline)
+    : scenario(std::move(given)),
+      model(scenario.model),
+      outputs(scenario, youngest_age, baseline) {}
+
+Engine::Engine(Scenario scenario) {
+  const double youngest = youngest_age(scenario);
+  settings_.push_back(std::make_unique<Setting>(std::move(scenario), youngest, nullptr));
+  const Scenario& plan = baseline().scenario;
+  std::map<const WhatIf*, const Setting*> made{{nullptr, &baseline()}};
+  for (const Policy& policy : plan.policies) {
+    const Setting*& setting = made[policy.what_if.get()];
+    if (setting == nullptr) {
+      setting = settings_
+                    .emplace_back(std::make_unique<Setting>(as_seen_by(policy, plan), youngest,
+                                                            &baseline().outputs.features))
+                    .get();
+      require_same_results(setting->outputs.layout, layout(), policy.what_if->where);
+    }
+    entries_.push_back({{policy, setting->scenario.model}, setting});
+  }
+  if (plan.warmup) warmup_policy_.emplace(plan.warmup->policy, plan.model);
 }
 
 Replicate Engine::run(std::size_t replicate, const Simd& simd, const MonthHook& after_month) const {
-  const Environment environment{&scenario_.model,
-                                &population_,
-                                &survival_,
-                                &offer_odds_,
-                                scenario_.clock,
-                                Random(scenario_.seed, replicate),
-                                &simd};
-  const StartingState start = warm_up(environment, after_month);
-  Streams streams(scenario_.model, population_, environment.random, Period::study,
-                  scenario_.replay.get());
-  const Arrivals everybody = streams.draw_until(static_cast<double>(scenario_.months));
+  const Scenario& plan = scenario();
+  const Random random(plan.seed, replicate);
+  const Environment shared = baseline().model.environment(plan.clock, random, simd);
+  const StartingState start = warm_up(shared, after_month);
+
+  // Entries in a row that have the same model also have the same people.
+  const Setting* setting = nullptr;
+  std::optional<Streams> streams;
+  Arrivals everybody;
+  std::optional<StartingState> changed_start;
 
   Replicate result{replicate, static_cast<double>(start.warmup_months) / months_per_year};
-  for (const MatchPolicy& policy : policies_) {
-    Recorder recorder(scenario_, outputs_, policy);
-    World world(environment, policy, start, Period::study, scenario_.months, &recorder,
-                everybody.candidates.size());
-    for (Arrivals arrivals = everybody; world.months_run() < scenario_.months;) {
+  for (const Entry& entry : entries_) {
+    const Scenario& own = entry.setting->scenario;
+    const Environment environment = entry.setting->model.environment(plan.clock, random, simd);
+    if (std::exchange(setting, entry.setting) != entry.setting) {
+      streams.emplace(own.model, *environment.population, random, Period::study, own.replay.get(),
+                      &plan.model);
+      everybody = streams->draw_until(static_cast<double>(plan.months));
+      changed_start.reset();
+      if (setting != &baseline())
+        change_model(shared, environment, changed_start.emplace(start).patients);
+    }
+    Recorder recorder(own, setting->outputs, entry.policy);
+    World world(environment, entry.policy, changed_start ? *changed_start : start, Period::study,
+                plan.months, &recorder, everybody.candidates.size());
+    for (Arrivals arrivals = everybody; world.months_run() < plan.months;) {
       world.run_month(arrivals);
       after_month(Period::study);
     }
@@ -77,15 +126,15 @@ Replicate Engine::run(std::size_t replicate, const Simd& simd, const MonthHook& 
 }
 
 StartingState Engine::warm_up(const Environment& environment, const MonthHook& after_month) const {
-  if (!scenario_.warmup || !warmup_policy_)
-    return initial_list(environment, scenario_.replay.get());
-  const Warmup& warmup = *scenario_.warmup;
+  const Scenario& plan = scenario();
+  if (!plan.warmup || !warmup_policy_) return initial_list(environment, plan.replay.get());
+  const Warmup& warmup = *plan.warmup;
   const std::size_t wanted =
       warmup.until_list_size.value_or(std::numeric_limits<std::size_t>::max());
-  World world(environment, *warmup_policy_, initial_list(environment, scenario_.replay.get()),
+  World world(environment, *warmup_policy_, initial_list(environment, plan.replay.get()),
               Period::warmup, warmup.months, nullptr);
-  Streams streams(scenario_.model, population_, environment.random, Period::warmup,
-                  scenario_.replay.get());
+  Streams streams(plan.model, *environment.population, environment.random, Period::warmup,
+                  plan.replay.get());
   std::size_t largest = world.list_size();
   while (largest < wanted && world.months_run() < warmup.months) {
     Arrivals arrivals = streams.draw_until(static_cast<double>(world.months_run() + 1));

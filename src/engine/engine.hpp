@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -17,21 +18,32 @@ class Engine {
   // Throws UserError for a mistake in an expression.
   explicit Engine(Scenario scenario);
 
-  const Scenario& scenario() const { return scenario_; }
-  const Layout& layout() const { return outputs_.layout; }
+  const Scenario& scenario() const { return baseline().scenario; }
+  const Layout& layout() const { return baseline().outputs.layout; }
 
   // The warm-up, then every policy from its end.
   Replicate run(std::size_t replicate, const Simd& simd, const MonthHook& after_month) const;
 
  private:
+  // The scenario's own model, or that of a what-if entry, with what its results hold.
+  struct Setting {
+    Setting(Scenario given, double youngest_age, const Features* baseline);
+
+    Scenario scenario;
+    CompiledModel model;
+    Outputs outputs;
+  };
+
+  struct Entry {
+    MatchPolicy policy;
+    const Setting* setting;
+  };
+
+  const Setting& baseline() const { return *settings_.front(); }
   StartingState warm_up(const Environment& environment, const MonthHook& after_month) const;
 
-  Scenario scenario_;
-  Population population_;
-  SurvivalModel survival_;
-  OfferOdds offer_odds_;
-  Outputs outputs_;
-  std::vector<MatchPolicy> policies_;
+  std::vector<std::unique_ptr<const Setting>> settings_;
+  std::vector<Entry> entries_;  // by policy
   std::optional<MatchPolicy> warmup_policy_;
 };
 

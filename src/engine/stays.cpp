@@ -1,8 +1,11 @@
 #include "engine/stays.hpp"
 
-#include <algorithm>
-#include <cmath>
+#include <fmt/format.h>
 
+#include <algorithm>
+
+#include "engine/due_events.hpp"
+#include "model/occasions.hpp"
 #include "model/offers.hpp"
 #include "model/status.hpp"
 
@@ -11,13 +14,7 @@ namespace {
 
 using Kind = StatusChange::Kind;
 
-// A patient's stays are told apart by the transplants before them.
-Draws stay_draws(const Environment& environment, Purpose purpose, const Candidate& candidate,
-                 std::size_t occurrence) {
-  const std::uint64_t stay = candidate.prior_transplants;
-  return environment.random.draws(purpose, candidate.id,
-                                  static_cast<std::int64_t>(stay << 32U | occurrence));
-}
+constexpr int most_moves = 30'000;
 
 // Up to the entry that ends the first stay, if there is one.
 std::span<const StatusChange> history_of(const Candidate& candidate) {
@@ -27,64 +24,31 @@ std::span<const StatusChange> history_of(const Candidate& candidate) {
   return {history.begin(), last == history.end() ? last : last + 1};
 }
 
-void schedule_death(const Environment& environment, Patient& patient) {
-  patient.death_month = environment.survival->death_month(
-      patient.candidate, patient.compartment, patient.at_risk_month,
-      patient.hazard_left / patient.hazard_ratio);
+void schedule_end(const Environment& environment, Patient& patient, std::vector<double>& scratch) {
+  patient.death_month = due_death_month(environment, patient);
+  const DueExit exit = due_exit(environment, patient, scratch);
+  patient.end_month = exit.month;
+  patient.exit_cause = exit.cause;
+  patient.next_state = exit.to;
 }
 
-// The causes compete, each with a budget of its own.
-void schedule_exits_from_list(const Environment& environment, Patient& patient,
-                              std::vector<double>& scratch) {
-  const SurvivalModel& survival = *environment.survival;
-  patient.hazard_ratio = survival.waitlist_death_ratio(patient.candidate, scratch);
-  schedule_death(environment, patient);
-  for (std::size_t cause = 0; cause < environment.model->removals.size(); ++cause) {
-    const double budget =
-        stay_draws(environment, Purpose::removal, patient.candidate, cause).exponential();
-    const double month =
-        survival.removal_month(patient.candidate, cause, patient.at_risk_month, budget, scratch);
-    if (month < patient.end_month) {
-      patient.end_month = month;
-      patient.removal_cause = static_cast<std::uint8_t>(cause);
-    }
-  }
+// For a stay on the list or in a further state.
+void schedule_stay(const Environment& environment, Patient& patient, std::vector<double>& scratch) {
+  const Risk& death = (*environment.survival)[patient.state].death;
+  patient.hazard_ratio = death.has_ratio() ? death.ratio(inputs_on_entering(patient), scratch) : 1;
+  schedule_end(environment, patient, scratch);
 }
 
-// Activity is a Markov chain of two states.
-double chance_inactive(const Inactivity& inactivity, double years_listed) {
-  const double rate = inactivity.start_rate + inactivity.end_rate;
-  if (rate == 0) return inactivity.at_listing;
-  return std::lerp(inactivity.start_rate / rate, inactivity.at_listing,
-                   std::exp(-rate * years_listed));
-}
-
-void schedule_change(const Environment& environment, Patient& patient, double now) {
-  const Candidate& candidate = patient.candidate;
-  if (patient.changes < patient.recorded_changes) {
-    patient.change_month = candidate.details->history[patient.changes].month;
-    return;
-  }
-  patient.change_month = Patient::not_due;
-  const std::optional<Inactivity>& inactivity = environment.model->inactivity;
-  if (!inactivity) return;
-  const double rate = candidate.active ? inactivity->start_rate : inactivity->end_rate;
-  if (rate == 0) return;
-  Draws draws = stay_draws(environment, Purpose::inactivity, candidate, patient.changes + 1);
-  patient.change_month =
-      std::max(now, patient.at_risk_month) + months_per_year * draws.exponential() / rate;
-}
-
-void draw_activity(const Environment& environment, Patient& patient) {
-  const std::optional<Inactivity>& inactivity = environment.model->inactivity;
-  if (!inactivity) return;
+void draw_activity(const Environment& environment, Patient& patient, std::vector<double>& scratch) {
+  const Activity& activity = *environment.activity;
+  if (!activity.is_modelled()) return;
   Candidate& candidate = patient.candidate;
   const double years = (patient.at_risk_month - candidate.listed_month) / months_per_year;
-  if (stay_draws(environment, Purpose::inactivity, candidate, 0)
-          .chance(chance_inactive(*inactivity, years))) {
+  if (stay_draws(environment, Purpose::inactivity, patient, 0)
+          .chance(activity.chance_inactive(candidate, years, scratch))) {
     candidate.active = false;
   }
-  schedule_change(environment, patient, patient.at_risk_month);
+  patient.change_month = due_change_month(environment, patient, patient.at_risk_month, scratch);
 }
 
 // The model's hazards wait for the history's last entry: until then the patient is known to live.
@@ -92,34 +56,43 @@ void follow_history(const Environment& environment, Patient& patient,
                     std::span<const StatusChange> history, std::vector<double>& scratch) {
   const double now = patient.at_risk_month;
   const Kind last = history.back().kind;
-  patient.at_risk_month = std::max(now, history.back().month);
+  patient.hazard_month = patient.at_risk_month = std::max(now, history.back().month);
   patient.recorded_changes = static_cast<std::uint32_t>(history.size());
-  schedule_change(environment, patient, now);
+  patient.has_recorded_end = last == Kind::death || last == Kind::removal;
+  patient.change_month = due_change_month(environment, patient, now, scratch);
   while (patient.changes < patient.recorded_changes && patient.change_month <= now)
-    change_status(environment, patient);
+    change_status(environment, patient, scratch);
   if (last == Kind::death) {
     patient.death_month = patient.at_risk_month;
   } else if (last == Kind::removal) {
     patient.end_month = patient.at_risk_month;
-    patient.removal_cause = static_cast<std::uint8_t>(environment.model->removals.size());
+    patient.exit_cause = static_cast<std::uint8_t>(environment.model->removals.size());
+    patient.next_state = environment.survival->after_recorded_removal();
   } else {
-    schedule_exits_from_list(environment, patient, scratch);
+    schedule_stay(environment, patient, scratch);
   }
 }
 
 // The next death comes from what is left of the budget, not from the whole of it.
-void begin_stay(const Environment& environment, Patient& patient, Compartment compartment,
-                double month) {
-  if (month > patient.at_risk_month) {
-    const double spent = patient.hazard_ratio *
-                         environment.survival->hazard_spent(patient.candidate, patient.compartment,
-                                                            patient.at_risk_month, month);
-    patient.hazard_left = std::max(patient.hazard_left - spent, 0.0);
-  }
-  patient.compartment = compartment;
-  patient.since_month = patient.at_risk_month = month;
-  patient.end_month = patient.change_month = Patient::not_due;
+void begin_stay(const Environment& environment, Patient& patient, StateId state, double month) {
+  spend_hazard(environment, patient, month);
+  patient.state = state;
+  patient.since_month = patient.at_risk_month = patient.hazard_month = month;
+  patient.change_month = Patient::not_due;
   patient.changes = patient.recorded_changes = 0;
+  patient.has_recorded_end = false;
+  patient.candidate.active = true;
+}
+
+void count_move(const Environment& environment, Patient& patient) {
+  const StateId further = is_further(patient.state) ? patient.state : patient.next_state;
+  if (!is_further(further) || ++patient.moves < most_moves) return;
+  const State& state = environment.model->states[row_of(further) - row_of(further_state(0))];
+  throw UserError(state.where,
+                  fmt::format("somebody passed the limit of {} moves between 'states.{}' "
+                              "and other states; rates are per year, so lower those "
+                              "of the exits, or raise the death rate",
+                              most_moves, state.name));
 }
 
 }  // namespace
@@ -131,53 +104,70 @@ Patient new_patient(const Environment& environment, const Candidate& candidate,
       .since_month = candidate.listed_month,
       .at_risk_month = std::max(candidate.listed_month, 0.0),
       .hazard_left = environment.random.draws(Purpose::death, candidate.id).exponential()};
+  patient.hazard_month = patient.at_risk_month;
   if (const auto history = history_of(candidate); !history.empty()) {
     follow_history(environment, patient, history, scratch);
   } else {
-    schedule_exits_from_list(environment, patient, scratch);
-    draw_activity(environment, patient);
+    draw_activity(environment, patient, scratch);
+    schedule_stay(environment, patient, scratch);
   }
   return patient;
 }
 
-void begin_graft(const Environment& environment, Patient& patient, const Donor& donor, int kidney,
-                 double prognostic_index, double month, std::vector<double>& scratch) {
-  const SurvivalModel& survival = *environment.survival;
-  begin_stay(environment, patient, Compartment::graft, month);
-  patient.hazard_ratio = survival.graft_death_ratio(patient.candidate, donor, month, scratch);
-  schedule_death(environment, patient);
-  const std::int64_t key = kidney_key(donor, kidney);
-  const double budget = environment.random.draws(Purpose::graft_failure, key).exponential();
-  patient.end_month = month + survival.graft_life_months(prognostic_index, budget);
-  patient.will_relist =
-      environment.random.draws(Purpose::relisting, key).chance(environment.model->graft.relist);
+Operation operate(const Environment& environment, const Candidate& candidate, const Donor& donor,
+                  int kidney, int offer, double month, std::vector<double>& scratch) {
+  Operation operation{inputs_of_pair(candidate, donor, month, environment.model->centres), month,
+                      kidney_key(donor, kidney)};
+  operation.inputs[Inputs::offer_number] = offer;
+  environment.operations->draw_traits(environment.random, operation.kidney, operation.inputs,
+                                      scratch);
+  operation.prognostic_index = environment.survival->prognostic_index(operation.inputs, scratch);
+  operation.cost = environment.operations->cost(operation.inputs, scratch);
+  return operation;
+}
+
+void begin_graft(const Environment& environment, Patient& patient, const Operation& operation,
+                 std::vector<double>& scratch) {
+  begin_stay(environment, patient, StateId::graft, operation.month);
+  patient.hazard_ratio =
+      (*environment.survival)[StateId::graft].death.ratio(operation.inputs, scratch);
+  patient.kidney = operation.kidney;
+  patient.prognostic_index = operation.prognostic_index;
+  schedule_end(environment, patient, scratch);
   ++patient.candidate.prior_transplants;
 }
 
-void relist(const Environment& environment, Patient& patient, double month,
-            std::vector<double>& scratch) {
-  begin_stay(environment, patient, Compartment::waitlist, month);
-  patient.candidate.listed_month = month;
-  schedule_exits_from_list(environment, patient, scratch);
-  draw_activity(environment, patient);
+void move_on(const Environment& environment, Patient& patient, std::vector<double>& scratch) {
+  count_move(environment, patient);
+  if ((*environment.survival)[patient.state].is_transplant) ++patient.candidate.prior_transplants;
+  begin_stay(environment, patient, patient.next_state, patient.end_month);
+  if (patient.state == StateId::waitlist) {
+    patient.candidate.listed_month = patient.since_month;
+    draw_activity(environment, patient, scratch);
+  }
+  schedule_stay(environment, patient, scratch);
 }
 
-void change_status(const Environment& environment, Patient& patient) {
+void change_status(const Environment& environment, Patient& patient, std::vector<double>& scratch) {
   Candidate& candidate = patient.candidate;
+  const double month = patient.change_month;
+  const bool moves_death = environment.activity->affects_death() && !patient.has_recorded_end;
+  if (moves_death) spend_hazard(environment, patient, month);
   if (patient.changes < patient.recorded_changes) {
     apply_change(environment.model->labels, candidate.details->history[patient.changes], candidate);
   } else {
     candidate.active = !candidate.active;
   }
   ++patient.changes;
-  schedule_change(environment, patient, patient.change_month);
+  patient.change_month = due_change_month(environment, patient, month, scratch);
+  if (moves_death) patient.death_month = due_death_month(environment, patient);
 }
 
 void restart_clock(Patient& patient, double month) {
   Candidate& candidate = patient.candidate;
   for (double* time : {&candidate.born_month, &candidate.arrived_month, &candidate.listed_month,
-                       &patient.since_month, &patient.at_risk_month, &patient.death_month,
-                       &patient.end_month, &patient.change_month}) {
+                       &patient.since_month, &patient.at_risk_month, &patient.hazard_month,
+                       &patient.death_month, &patient.end_month, &patient.change_month}) {
     *time -= month;
   }
   if (patient.changes >= patient.recorded_changes) return;

@@ -77,14 +77,22 @@ IdSequence donor_ids(Origin origin, Period period) {
 
 // Poisson processes add up to one, in which people stay paired when the blood types' shares change.
 std::vector<Streams::CandidateTimes> Streams::candidate_times(const Model& model,
+                                                              const Model& baseline,
                                                               const Random& random, Period period) {
-  const CandidateStream& stream = model.candidates;
-  const auto process = [&](double share, int substream) {
-    return ArrivalProcess(
-        random, Purpose::candidate_arrival, candidate_ids(model, period), share * stream.per_year,
-        period == Period::study ? share * stream.trend : 0, stream.arrivals, substream);
+  const auto is_poisson = [](const Model& of) {
+    return of.candidates.arrivals.kind == Interarrival::Kind::poisson;
   };
-  if (stream.arrivals.kind == Interarrival::Kind::poisson) return {{process(1, 0), std::nullopt}};
+  const CandidateStream& stream = model.candidates;
+  const CandidateStream& paired =
+      is_poisson(model) && is_poisson(baseline) ? baseline.candidates : stream;
+  const auto process = [&](double share, int substream) {
+    const auto rate = [&](const CandidateStream& of) {
+      return ArrivalRate{share * of.per_year, period == Period::study ? share * of.trend : 0};
+    };
+    return PairedArrivals(random, Purpose::candidate_arrival, candidate_ids(model, period),
+                          rate(stream), rate(paired), stream.arrivals, substream);
+  };
+  if (is_poisson(model)) return {{process(1, 0), std::nullopt}};
   const Stratified<double> strata = stratum_shares(model.labels, stream.demography);
   std::vector<CandidateTimes> times;
   for (std::size_t type = 0; type < blood_type_count; ++type) {
@@ -98,13 +106,15 @@ std::vector<Streams::CandidateTimes> Streams::candidate_times(const Model& model
 }
 
 Streams::Streams(const Model& model, const Population& population, const Random& random,
-                 Period period, const Replay* replay)
+                 Period period, const Replay* replay, const Model* baseline)
     : population_(&population),
       random_(random),
-      candidate_times_(candidate_times(model, random, period)),
+      candidate_times_(
+          candidate_times(model, baseline != nullptr ? *baseline : model, random, period)),
       candidate_ids_(candidate_ids(model, period)),
       donor_times_(random, Purpose::donor_arrival, donor_ids(Origin::local, period),
-                   model.donors.per_year, 0) {
+                   {model.donors.per_year},
+                   {(baseline != nullptr ? *baseline : model).donors.per_year}) {
   if (replay == nullptr) return;
   recorded_candidates_ = in_use(replay->candidates, period);
   recorded_donors_ = in_use(replay->donors, period);
@@ -133,24 +143,27 @@ void Streams::draw_candidates(double month) {
     auto& [next, blood_type] = *std::ranges::min_element(
         candidate_times_, {}, [](const CandidateTimes& times) { return times.process.month(); });
     if (next.month() >= month) break;
-    const PersonId id = candidate_ids_.first;
-    if (recorded_candidates_ == nullptr) {
-      candidates_.push_back(
-          population_->candidate(random_, id, next.month(), scratch_, blood_type));
-    } else {
-      // As old at this listing as at the real one.
-      Recorded<Candidate> one = resample(*recorded_candidates_, random_, id);
-      one.person.born_month += next.month() - one.person.listed_month;
-      one.person.arrived_month = one.person.listed_month = next.month();
-      candidates_.push_back(completed(std::move(one), *population_, random_, scratch_));
-    }
+    // The blood types' processes share one sequence of ids.
+    const PersonId id = blood_type ? candidate_ids_.first : next.id();
+    if (next.comes()) candidates_.push_back(candidate_at(id, next.month(), blood_type));
     candidate_ids_.first += candidate_ids_.step;
     next.advance();
   }
 }
 
+Candidate Streams::candidate_at(PersonId id, double month, std::optional<BloodType> blood_type) {
+  if (recorded_candidates_ == nullptr)
+    return population_->candidate(random_, id, month, scratch_, blood_type);
+  // As old at this listing as at the real one.
+  Recorded<Candidate> one = resample(*recorded_candidates_, random_, id);
+  one.person.born_month += month - one.person.listed_month;
+  one.person.arrived_month = one.person.listed_month = month;
+  return completed(std::move(one), *population_, random_, scratch_);
+}
+
 void Streams::draw_donors(double month) {
   for (; donor_times_.month() < month; donor_times_.advance()) {
+    if (!donor_times_.comes()) continue;
     if (recorded_donors_ == nullptr) {
       donors_.push_back(population_->donor(random_, donor_times_.id(), donor_times_.month()));
       continue;

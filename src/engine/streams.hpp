@@ -37,27 +37,29 @@ std::vector<Candidate> initial_candidates(const Model& model, const Population& 
 class Streams {
  public:
   // A dated stream of `replay` is the study's alone, and a resampled one serves the warm-up too.
+  // Given a `baseline`, the people are that model's as far as the rates of arrival allow.
   Streams(const Model& model, const Population& population, const Random& random, Period period,
-          const Replay* replay = nullptr);
+          const Replay* replay = nullptr, const Model* baseline = nullptr);
 
   // Those who come before the month and were not drawn by an earlier call. Valid until the next.
   Arrivals draw_until(double month);
 
  private:
   struct CandidateTimes {
-    ArrivalProcess process;
+    PairedArrivals process;
     std::optional<BloodType> blood_type;  // without one, of every type
   };
-  static std::vector<CandidateTimes> candidate_times(const Model& model, const Random& random,
-                                                     Period period);
+  static std::vector<CandidateTimes> candidate_times(const Model& model, const Model& baseline,
+                                                     const Random& random, Period period);
   void draw_candidates(double month);
+  Candidate candidate_at(PersonId id, double month, std::optional<BloodType> blood_type);
   void draw_donors(double month);
 
   const Population* population_;
   Random random_;
   std::vector<CandidateTimes> candidate_times_;
   IdSequence candidate_ids_;
-  ArrivalProcess donor_times_;
+  PairedArrivals donor_times_;
   const RecordedStream<Candidate>* recorded_candidates_ = nullptr;
   const RecordedStream<Donor>* recorded_donors_ = nullptr;
   std::size_t candidates_replayed_ = 0;

@@ -2,19 +2,25 @@
 
 #include <algorithm>
 #include <limits>
-#include <tuple>
+#include <numeric>
+
+#include "engine/follow_up.hpp"
 
 namespace ktm {
 namespace {
 
 using Entry = PatientRecord::Entry;
-using Outcome = TransplantRecord::Outcome;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 template <typename Person>
 double first_arrival(std::span<const Person> people) {
   return people.empty() ? infinity : people.front().arrived_month;
+}
+
+Entry entry_in(StateId state) {
+  if (is_further(state)) return Entry::in_further_state;
+  return state == StateId::waitlist ? Entry::waiting : Entry::with_graft;
 }
 
 }  // namespace
@@ -27,14 +33,12 @@ World::World(const Environment& environment, const MatchPolicy& policy, const St
             [this](Handle handle) -> const Candidate& { return patients_[handle].candidate; }),
       allocator_(environment, list_, period, start.kidneys_owed),
       calendar_(horizon_months),
-      national_donors_(environment_, list_, horizon_months) {
+      national_donors_(environment_, list_, horizon_months),
+      people_(row_of(further_state(environment.model->states.size()))) {
   // Growing would hold the patients twice over, and room that is never touched costs nothing.
   patients_.reserve(start.patients.size() + std::max(arrivals, start.patients.size()));
-  for (const Patient& patient : start.patients) {
-    admit(patient,
-          patient.compartment == Compartment::waitlist ? Entry::waiting : Entry::with_graft);
-  }
-  if (recorder_ != nullptr) recorder_->month_ended(list_.size(), functioning_grafts_);
+  for (const Patient& patient : start.patients) admit(patient, entry_in(patient.state));
+  if (recorder_ != nullptr) recorder_->month_ended(people_);
 }
 
 // Zenios takes a month's listings, deaths and graft failures in three passes. No patient's event
@@ -58,7 +62,7 @@ void World::run_month(Arrivals& arrivals) {
     }
   }
   while (const auto donor = allocator_.collect_payback(month_end)) allocate(*donor, month_end);
-  if (recorder_ != nullptr) recorder_->month_ended(list_.size(), functioning_grafts_);
+  if (recorder_ != nullptr) recorder_->month_ended(people_);
 }
 
 void World::next_patient_event(std::span<const Candidate>& candidates) {
@@ -85,7 +89,7 @@ void World::admit(Patient patient, Entry entry) {
   spare_handles_.pop_back();
   patient.stamp = patients_[handle].stamp;
   patients_[handle] = std::move(patient);
-  enter_compartment(handle);
+  enter_state(handle);
   if (recorder_ != nullptr) recorder_->entered(handle, patients_[handle], entry);
 }
 
@@ -100,15 +104,8 @@ void World::handle(const Event& event) {
   prefetch_patient(calendar_.patient_ahead(6));
   const Patient& patient = patients_[event.patient];
   if (patient.stamp != event.stamp) return;
-  if (patient.compartment == Compartment::graft) return end_graft(event.patient, event.month);
-  if (patient.change_month < std::min(patient.death_month, patient.end_month))
-    return update_status(event.patient, event.month);
-  if (recorder_ != nullptr) {
-    patient.death_month <= patient.end_month
-        ? recorder_->died_waiting(event.patient, patient, event.month)
-        : recorder_->removed(event.patient, patient, event.month);
-  }
-  depart(event.patient);
+  patient.changes_status_next() ? update_status(event.patient, event.month)
+                                : end_stay(event.patient, event.month);
 }
 
 // The stay goes on, so the patient keeps the stamp.
@@ -116,22 +113,20 @@ void World::update_status(Handle handle, double month) {
   Patient& patient = patients_[handle];
   const bool is_recorded = patient.changes < patient.recorded_changes;
   if (recorder_ != nullptr) recorder_->count_time_lived(handle, patient, month);
-  change_status(environment_, patient);
+  change_status(environment_, patient, scratch_);
   if (recorder_ != nullptr && is_recorded) recorder_->traits_changed(handle, patient);
   list_.update(handle);
   calendar_.schedule({patient.next_event_month(), handle, patient.stamp});
 }
 
-void World::end_graft(Handle handle, double month) {
+void World::end_stay(Handle handle, double month) {
   Patient& patient = patients_[handle];
-  const Outcome failure = patient.will_relist ? Outcome::relisted : Outcome::not_relisted;
-  const Outcome outcome = patient.death_month <= patient.end_month ? Outcome::death : failure;
-  if (recorder_ != nullptr) recorder_->graft_ended(handle, patient, outcome, month);
-  if (outcome != Outcome::relisted) return depart(handle);
-  leave_compartment(handle);
-  relist(environment_, patient, month, scratch_);
-  enter_compartment(handle);
-  if (recorder_ != nullptr) recorder_->relisted(handle, patient);
+  if (recorder_ != nullptr) recorder_->stay_ended(handle, patient, month);
+  if (patient.dies_in_this_stay() || patient.next_state == StateId::outside) return depart(handle);
+  leave_state(handle);
+  move_on(environment_, patient, scratch_);
+  enter_state(handle);
+  if (recorder_ != nullptr) recorder_->moved_on(handle, patient);
 }
 
 void World::allocate(const Donor& donor, double month) {
@@ -145,51 +140,56 @@ void World::allocate(const Donor& donor, double month) {
 
 void World::transplant(const Donor& donor, const Placement& placement, double month) {
   Patient& patient = patients_[placement.recipient];
-  const double index =
-      environment_.survival->prognostic_index(patient.candidate, donor, month, scratch_);
-  if (recorder_ != nullptr) recorder_->transplanted(patient, donor, placement, index, month);
-  leave_compartment(placement.recipient);
-  begin_graft(environment_, patient, donor, placement.kidney, index, month, scratch_);
-  enter_compartment(placement.recipient);
+  const Operation operation = operate(environment_, patient.candidate, donor, placement.kidney,
+                                      placement.offer, month, scratch_);
+  if (recorder_ != nullptr) recorder_->transplanted(patient, donor, placement, operation);
+  if (follows_for_life()) live_out(environment_, patient, month, without_kidney_, scratch_);
+  leave_state(placement.recipient);
+  begin_graft(environment_, patient, operation, scratch_);
+  enter_state(placement.recipient);
+  if (!follows_for_life()) return;
+  live_out(environment_, patient, month, rest_of_life_, scratch_);
+  recorder_->count_gain(placement.recipient, patient, rest_of_life_, without_kidney_);
 }
 
-void World::enter_compartment(Handle handle) {
+void World::enter_state(Handle handle) {
   Patient& patient = patients_[handle];
-  if (patient.compartment == Compartment::waitlist) {
+  ++people_[row_of(patient.state)];
+  if (patient.state == StateId::waitlist) {
     list_.add(handle);
     national_donors_.watch(handle, patient);
-  } else {
-    ++functioning_grafts_;
   }
   calendar_.schedule({patient.next_event_month(), handle, patient.stamp});
 }
 
-void World::leave_compartment(Handle handle) {
+void World::leave_state(Handle handle) {
   Patient& patient = patients_[handle];
-  if (patient.compartment == Compartment::waitlist) {
-    list_.remove(handle);
-  } else {
-    --functioning_grafts_;
-  }
+  --people_[row_of(patient.state)];
+  if (patient.state == StateId::waitlist) list_.remove(handle);
   ++patient.stamp;
 }
 
 void World::depart(Handle handle) {
-  leave_compartment(handle);
+  leave_state(handle);
   patients_[handle].present = false;
   spare_handles_.push_back(handle);
 }
 
-void World::record_those_remaining() const {
+void World::record_those_remaining() {
+  const auto month = static_cast<double>(months_run_);
   for (Handle handle = 0; handle < patients_.size(); ++handle) {
-    if (patients_[handle].present)
-      recorder_->remains(handle, patients_[handle], static_cast<double>(months_run_));
+    const Patient& patient = patients_[handle];
+    if (!patient.present) continue;
+    recorder_->remains(handle, patient, month);
+    if (!follows_for_life()) continue;
+    live_out(environment_, patient, month, rest_of_life_, scratch_);
+    recorder_->lived_out(handle, patient, rest_of_life_);
   }
 }
 
 StartingState World::hand_over() const {
   StartingState state{{}, allocator_.kidneys_owed(), months_run_};
-  state.patients.reserve(list_.size() + functioning_grafts_);
+  state.patients.reserve(std::reduce(people_.begin(), people_.end()));
   for (Patient patient : patients_) {
     if (!patient.present) continue;
     restart_clock(patient, static_cast<double>(months_run_));

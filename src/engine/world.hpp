@@ -9,7 +9,7 @@
 
 namespace ktm {
 
-// The waiting list and the people with a graft, under one policy.
+// The waiting list and the people in every other state, under one policy.
 class World {
  public:
   // The recorder may be null. `arrivals` is how many candidates will come, if that is known.
@@ -27,7 +27,7 @@ class World {
   std::size_t months_run() const { return months_run_; }
   std::size_t list_size() const { return list_.size(); }
 
-  void record_those_remaining() const;
+  void record_those_remaining();
   StartingState hand_over() const;
 
  private:
@@ -37,11 +37,12 @@ class World {
   void prefetch_patient(Handle handle) const;
   void handle(const Event& event);
   void update_status(Handle handle, double month);
-  void end_graft(Handle handle, double month);
+  void end_stay(Handle handle, double month);
   void allocate(const Donor& donor, double month);
   void transplant(const Donor& donor, const Placement& placement, double month);
-  void enter_compartment(Handle handle);
-  void leave_compartment(Handle handle);
+  bool follows_for_life() const { return recorder_ != nullptr && recorder_->follows_for_life(); }
+  void enter_state(Handle handle);
+  void leave_state(Handle handle);
   void depart(Handle handle);
 
   Environment environment_;
@@ -53,7 +54,9 @@ class World {
   std::vector<Patient> patients_;  // by handle
   std::vector<Handle> spare_handles_;
   std::vector<double> scratch_;
-  std::size_t functioning_grafts_ = 0;
+  std::vector<std::size_t> people_;  // by state
+  RestOfLife without_kidney_;
+  RestOfLife rest_of_life_;
   std::size_t months_run_ = 0;
 };
 

@@ -47,4 +47,26 @@ void ArrivalProcess::advance() {
   month_ = std::max(month_, years * months_per_year);
 }
 
+PairedArrivals::PairedArrivals(const Random& random, Purpose purpose, IdSequence ids,
+                               ArrivalRate rate, ArrivalRate baseline, const Interarrival& gaps,
+                               int substream)
+    : random_(random),
+      thinning_(purpose == Purpose::donor_arrival ? Purpose::donor_thinning
+                                                  : Purpose::candidate_thinning),
+      rate_(rate),
+      baseline_(baseline),
+      most_further_{std::max(rate.per_year - baseline.per_year, 0.0),
+                    std::max(rate.trend - baseline.trend, 0.0)},
+      shared_(random, purpose, ids, baseline.per_year, baseline.trend, gaps, substream),
+      further_(random, purpose, {first_further_id, 1}, most_further_.per_year,
+               most_further_.trend) {}
+
+bool PairedArrivals::comes() const {
+  const double wanted = rate_.at(month());
+  const double shared = baseline_.at(month());
+  if (!is_further() && wanted >= shared) return true;
+  return random_.draws(thinning_, id())
+      .chance(is_further() ? (wanted - shared) / most_further_.at(month()) : wanted / shared);
+}
+
 }  // namespace ktm

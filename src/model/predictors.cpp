@@ -17,6 +17,22 @@ std::vector<ModelPredictor> predictors_of(const Model& model) {
   for (const Removal& removal : model.removals)
     all.push_back(
         {"waitlist.removals." + removal.cause, Decides::removal, removal.log_hazard_ratio});
+  for (const State& state : model.states) {
+    all.push_back({"states." + state.name, Decides::later_life, state.log_hazard_ratio});
+    for (const Removal& exit : state.exits) {
+      all.push_back({"states." + state.name + ".exits." + exit.cause, Decides::later_life,
+                     exit.log_hazard_ratio});
+    }
+  }
+  if (const std::optional<Inactivity>& inactivity = model.inactivity) {
+    for (const LinearPredictor& own :
+         {inactivity->own_at_listing, inactivity->own_start_rate, inactivity->own_end_rate}) {
+      all.push_back({"waitlist.inactive", Decides::activity, own});
+    }
+  }
+  for (const Trait& trait : model.transplant.traits)
+    all.push_back({"transplant.traits." + trait.name, Decides::operation, trait.value});
+  all.push_back({"costs.transplant", Decides::operation, model.transplant.cost});
   for (const Banding& dimension : model.dimensions)
     all.push_back(
         {"dimensions." + dimension.name, Decides::groups, {Factor{dimension.of, {{"", 1}}}}});

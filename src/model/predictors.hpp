@@ -10,7 +10,16 @@ namespace ktm {
 
 // An expression that the model works out while it runs, for people who have already been drawn.
 struct ModelPredictor {
-  enum class Decides : std::uint8_t { graft_failure, death, removal, offers, groups };
+  enum class Decides : std::uint8_t {
+    graft_failure,
+    death,
+    removal,
+    activity,
+    later_life,
+    offers,
+    operation,
+    groups
+  };
 
   std::string key;  // in the model's file
   Decides decides;

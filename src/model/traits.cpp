@@ -12,18 +12,26 @@
 namespace ktm {
 
 TraitSampler TraitSampler::of_candidates(const Model& model) {
-  return {model, model.candidates.traits, model.labels.candidate_traits, Inputs::candidate_traits};
+  return {model, model.candidates.traits, model.labels.candidate_traits, Inputs::candidate_traits,
+          depends::listing};
 }
 
 TraitSampler TraitSampler::of_donors(const Model& model) {
-  return {model, model.donors.traits, model.labels.donor_traits, Inputs::donor_traits};
+  return {model, model.donors.traits, model.labels.donor_traits, Inputs::donor_traits,
+          depends::donor};
+}
+
+TraitSampler TraitSampler::of_transplants(const Model& model) {
+  std::vector<std::string> names;
+  for (const Trait& trait : model.transplant.traits) names.push_back(trait.name);
+  return {model, model.transplant.traits, names, Inputs::transplant_traits, depends::operation};
 }
 
 TraitSampler::TraitSampler(const Model& model, const std::vector<Trait>& traits,
-                           const std::vector<std::string>& names, Inputs::Index first)
+                           const std::vector<std::string>& names, Inputs::Index first,
+                           expr::Dependencies known)
     : count_(names.size()), first_(first) {
   const bool of_candidate = first == Inputs::candidate_traits;
-  const expr::Dependencies known = of_candidate ? depends::listing : depends::donor;
   for (const auto& [name, value] : traits) {
     Rule rule{Predictor(value, model, known | depends::luck), of_candidate && name == cpra_trait,
               value.empty() ? Location{} : value.front().variable.where};

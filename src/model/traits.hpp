@@ -9,12 +9,13 @@
 
 namespace ktm {
 
-// Draws the traits of a model's candidates, or of its donors, in their order.
+// Draws the traits of a model's candidates, its donors or its transplants, in their order.
 class TraitSampler {
  public:
   // These throw UserError if a trait reads itself or a later one.
   static TraitSampler of_candidates(const Model& model);
   static TraitSampler of_donors(const Model& model);
+  static TraitSampler of_transplants(const Model& model);
 
   bool empty() const { return count_ == 0; }
 
@@ -38,7 +39,8 @@ class TraitSampler {
   };
 
   TraitSampler(const Model& model, const std::vector<Trait>& traits,
-               const std::vector<std::string>& names, Inputs::Index first);
+               const std::vector<std::string>& names, Inputs::Index first,
+               expr::Dependencies known);
 
   void draw_missing(Draws& draws, Inputs& inputs, std::vector<double>& scratch,
                     std::vector<double>& traits) const;

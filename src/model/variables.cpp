@@ -225,6 +225,20 @@ expr::Names model_variables(const Model& model, expr::Graph& graph) {
     if (!is_trait(model.labels, definition.name)) define({&definition, 1}, graph, names);
   }
   names["candidate.years_waiting"] = {credited};
+  // These come last, so that no definition reads them and a prognosis can replace them.
+  for (std::uint32_t i = 0; i < model.transplant.traits.size(); ++i) {
+    names["transplant." + model.transplant.traits[i].name] = {
+        graph.input(Inputs::transplant_traits + i, depends::transplant)};
+  }
+  return names;
+}
+
+expr::Names with_typical_transplant(expr::Names names, const Model& model, expr::Graph& graph) {
+  names["offer.number"] = {graph.constant(1)};
+  names["uniform"] = {graph.constant(0.5)};
+  names["normal"] = {graph.constant(0)};
+  for (const auto& [name, value] : model.transplant.traits)
+    names["transplant." + name] = {compile_predictor(value, names, depends::pair, graph)};
   return names;
 }
 
@@ -247,7 +261,8 @@ void define(std::span<const expr::Definition> definitions, expr::Graph& graph, e
 }
 
 void require_known(const expr::Source& source, const expr::Node& node, expr::Dependencies known) {
-  constexpr std::array<std::pair<expr::Dependencies, std::string_view>, 8> meanings{{
+  constexpr std::array<std::pair<expr::Dependencies, std::string_view>, 9> meanings{{
+      {depends::transplant, "the traits of a transplant, which are drawn only once it is made"},
       {depends::mismatches, "the mismatches"},
       {depends::place, "distance_nm"},
       {depends::donor, "the donor"},
@@ -284,6 +299,8 @@ Predictor::Predictor(const LinearPredictor& predictor, const Model& model,
     names["uniform"] = {graph_.input(Inputs::uniform, depends::luck)};
     names["normal"] = {graph_.input(Inputs::normal, depends::luck)};
   }
+  if (!predictor.empty() && (known & depends::typical_transplant) != 0)
+    names = with_typical_transplant(std::move(names), model, graph_);
   root_ = compile_predictor(predictor, names, known, graph_);
   const std::vector<NodeId> schedule = graph_.schedule({&root_, 1});
   std::vector<NodeId> shared;

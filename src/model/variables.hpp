@@ -22,10 +22,14 @@ inline constexpr expr::Dependencies list_size = 32;
 inline constexpr expr::Dependencies place = 64;   // the donor's distance from a centre
 inline constexpr expr::Dependencies state = 128;  // see RunningState
 inline constexpr expr::Dependencies offer = 256;
-inline constexpr expr::Dependencies luck = 512;  // the draws of a trait
+inline constexpr expr::Dependencies luck = 512;                 // the draws of a trait
+inline constexpr expr::Dependencies transplant = 1024;          // its traits
+inline constexpr expr::Dependencies typical_transplant = 2048;  // see with_typical_transplant
 
 inline constexpr expr::Dependencies listing = candidate | time;
 inline constexpr expr::Dependencies pair = listing | donor | mismatches | place;
+inline constexpr expr::Dependencies operation = pair | offer | transplant;
+inline constexpr expr::Dependencies prognosis = pair | typical_transplant;
 }  // namespace depends
 
 // The raw values from which every variable of an expression is made.
@@ -60,7 +64,8 @@ class Inputs {
     normal,
     candidate_traits,
     donor_traits = candidate_traits + most_traits,
-    count = donor_traits + most_traits,
+    transplant_traits = donor_traits + most_traits,
+    count = transplant_traits + most_transplant_traits,
     state = count,  // the first of a policy's further inputs
   };
 
@@ -89,6 +94,10 @@ InputSet reads(const expr::Graph& graph, std::span<const expr::NodeId> roots);
 
 // Every variable of the model's people, and the model's definitions. Throws UserError.
 expr::Names model_variables(const Model& model, expr::Graph& graph);
+
+// The names for a prognosis that is made before the transplant: the offer is the first, and each
+// of the transplant's traits has its median luck. Throws UserError.
+expr::Names with_typical_transplant(expr::Names names, const Model& model, expr::Graph& graph);
 
 // Compiles the definitions in order, and adds them to `names`. Throws UserError.
 void define(std::span<const expr::Definition> definitions, expr::Graph& graph, expr::Names& names);

@@ -18,7 +18,9 @@ constexpr expr::Dependencies known_to_policies =
 
 expr::Names policy_names(const Policy& policy, const Model& model, expr::Graph& graph) {
   expr::Names names = model_variables(model, graph);
-  const NodeId index = compile_predictor(model.graft.prognostic_index, names, depends::pair, graph);
+  const NodeId index =
+      compile_predictor(model.graft.prognostic_index, with_typical_transplant(names, model, graph),
+                        depends::pair, graph);
   names["prognostic_index"] = {index};
   add_fluid_variables(policy, graph, names);
   for (const auto& [name, value] : policy.parameters) names[name] = {graph.constant(value)};

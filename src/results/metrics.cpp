@@ -6,6 +6,8 @@
 #include <cmath>
 #include <limits>
 
+#include "core/text.hpp"
+#include "ktm/core/error.hpp"
 #include "results/headlines.hpp"
 #include "results/inequity.hpp"
 
@@ -43,10 +45,11 @@ Metrics::Metrics(const Grouping& grouping, const Features& features, const Valua
       layout_.dimensions.push_back(layout_.groups[i].by);
   }
   add_counts(features);
-  add_time_and_value(valuation);
+  add_time_and_value(features, valuation);
+  if (features.follow_up) add_lifetime(valuation);
   add_waits_and_access();
   add_features(features);
-  add_survival();
+  add_survival(features);
   add_inequity();
   describe_for_readers(layout_);
 }
@@ -58,18 +61,33 @@ double Metrics::Definition::value(const GroupTotals& group) const {
 }
 
 void Metrics::add(Quantity quantity, Formula formula, Of of) {
+  if (std::ranges::count(layout_.metrics, quantity.name, &Metric::name) > 0) {
+    throw UserError(
+        fmt::format("two metrics would be called {}; rename the transplant's trait, "
+                    "the state or the removal from which one takes its name",
+                    in_quotes(quantity.name)));
+  }
   layout_.metrics.push_back({std::move(quantity)});
   definitions_.push_back({std::move(formula), of});
 }
 
+void Metrics::add_sum(Quantity quantity, Sum sum, Of of) {
+  add(
+      std::move(quantity), [sum](const GroupTotals& group) { return group.sums[sum]; }, of);
+}
+
+Metrics::Formula Metrics::formula_of(std::string_view metric) const {
+  const auto found = std::ranges::find(layout_.metrics, metric, &Metric::name);
+  return definitions_.at(found - layout_.metrics.begin()).formula;
+}
+
 void Metrics::add_counts(const Features& features) {
-  // The monthly sums come first, in the order of Sum, because the series take their names.
   struct Count {
     Sum sum;
     Quantity quantity;
     Of of = Of::candidates;
   };
-  const std::vector<Count> counts{
+  std::vector<Count> counts{
       {Sum::new_candidates, {"new_candidates", "people", "first listings"}},
       {Sum::relistings, {"relistings", "people", "returns to the list after a graft failure"}},
       {Sum::transplants, {"transplants", "transplants", "transplants"}, Of::transplants},
@@ -92,50 +110,123 @@ void Metrics::add_counts(const Features& features) {
       {Sum::initial_grafts, {"initial_grafts", "people", "people with a graft at the start"}},
       {Sum::final_grafts, {"final_grafts", "people", "people with a graft at the end"}},
   };
-  const std::vector<Sum> monthly = monthly_sums(features);
-  for (const auto& [sum, quantity, of] : counts) {
-    if (sum == Sum::waitlist_removals && features.removal_causes.empty()) continue;
-    add(
-        quantity, [counted = sum](const GroupTotals& group) { return group.sums[counted]; }, of);
-    if (std::ranges::count(monthly, sum) > 0) layout_.series.push_back(quantity);
+  if (features.removal_causes.empty())
+    std::erase_if(counts, [](const Count& count) { return count.sum == Sum::waitlist_removals; });
+  if (!features.states.empty()) {
+    counts.push_back({Sum::returns_to_list,
+                      {"returns_to_list", "people", "returns to the list from further states"}});
   }
+  for (std::size_t i = 0; i < features.states.size(); ++i) {
+    const std::string& name = features.states[i];
+    const auto count = [&](StateSum sum, const std::string& prefix, const std::string& meaning) {
+      counts.push_back({sum_of(further_state(i), sum), {prefix + name, "people", meaning + name}});
+    };
+    count(StateSum::entries, "entries_to_", "entries to the state ");
+    count(StateSum::deaths, "deaths_in_", "deaths in the state ");
+    count(StateSum::exits, "exits_from_", "exits alive from the state ");
+    count(StateSum::initial, "initial_in_", "people at the start in the state ");
+    count(StateSum::final, "final_in_", "people at the end in the state ");
+  }
+  for (const auto& [sum, quantity, of] : counts) add_sum(quantity, sum, of);
+
+  for (const Sum sum : monthly_sums(features))
+    layout_.series.push_back(std::ranges::find(counts, sum, &Count::sum)->quantity);
   layout_.series.push_back({"list_size", "people", "people on the list at the month's end"});
   layout_.series.push_back(
       {"functioning_grafts", "people", "people with a graft at the month's end"});
+  for (const std::string& name : features.states) {
+    layout_.series.push_back(
+        {"people_in_" + name, "people", "people at the month's end in the state " + name});
+  }
 }
 
-void Metrics::add_time_and_value(const Valuation& valuation) {
-  add({"waitlist_years", "person-years", "time on the list"},
-      [](const GroupTotals& group) { return years(group, Sum::waitlist_months); });
-  add({"graft_years", "person-years", "time with a functioning graft"},
-      [](const GroupTotals& group) { return years(group, Sum::graft_months); });
-  const auto qalys = [valuation](const GroupTotals& group) {
-    return valuation.waitlist_quality * years(group, Sum::waitlist_months) +
-           valuation.graft_quality * years(group, Sum::graft_months);
+void Metrics::add_time_and_value(const Features& features, const Valuation& valuation) {
+  const std::vector<StateValue> values = values_by_state(valuation, features);
+  const auto years_in = [](StateId state) {
+    return
+        [state](const GroupTotals& group) { return years(group, sum_of(state, StateSum::months)); };
   };
+  add({"waitlist_years", "person-years", "time on the list"}, years_in(StateId::waitlist));
+  add({"graft_years", "person-years", "time with a functioning graft"}, years_in(StateId::graft));
+  for (std::size_t i = 0; i < features.states.size(); ++i) {
+    const std::string& name = features.states[i];
+    add({"years_in_" + name, "person-years", "time in the state " + name},
+        years_in(further_state(i)));
+  }
+  const auto weighted_years = [values](double StateValue::*weight) {
+    return [values, weight](const GroupTotals& group) {
+      double total = 0;
+      for (std::size_t row = 0; row < values.size(); ++row) {
+        const double lived = years(group, sum_of(static_cast<StateId>(row), StateSum::months));
+        total += weight != nullptr ? values[row].*weight * lived : lived;
+      }
+      return total;
+    };
+  };
+  add({"life_years", "person-years", "years lived in every state"}, weighted_years(nullptr));
+  const auto qalys = weighted_years(&StateValue::quality);
   add({"qalys", "QALYs", "quality-adjusted life years"}, qalys);
   add({"qalm_per_patient", "quality-adjusted months",
        "quality-adjusted life months for each person present at the start or arriving"},
-      [qalys](const GroupTotals& group) {
-        const double patients = group.sums[Sum::initial_list_size] +
-                                group.sums[Sum::initial_grafts] + group.sums[Sum::new_candidates];
+      [qalys, states = values.size()](const GroupTotals& group) {
+        double patients = group.sums[Sum::new_candidates];
+        for (std::size_t row = 0; row < states; ++row)
+          patients += group.sums[sum_of(static_cast<StateId>(row), StateSum::initial)];
         return ratio(qalys(group) * months_per_year, patients);
       });
   if (valuation.qaly_discount) {
-    add({"discounted_qalys", "QALYs", "quality-adjusted life years, discounted to the start"},
-        [](const GroupTotals& group) { return group.sums[Sum::discounted_qalys]; });
+    add_sum({"discounted_life_years", "person-years", "years lived, discounted to the start"},
+            Sum::discounted_years);
+    add_sum({"discounted_qalys", "QALYs", "quality-adjusted life years, discounted to the start"},
+            Sum::discounted_qalys);
   }
   if (!valuation.costs) return;
   add({"cost", "currency", "cost of care and transplants"},
-      [costs = *valuation.costs](const GroupTotals& group) {
-        return costs.waitlist_year * years(group, Sum::waitlist_months) +
-               costs.graft_year * years(group, Sum::graft_months) +
-               costs.transplant * group.sums[Sum::transplants];
+      [values, care = weighted_years(&StateValue::yearly_cost)](const GroupTotals& group) {
+        double total = care(group) + group.sums[Sum::transplant_costs];
+        for (std::size_t row = 0; row < values.size(); ++row) {
+          total += values[row].entry_cost *
+                   group.sums[sum_of(static_cast<StateId>(row), StateSum::entries)];
+        }
+        return total;
       });
   if (valuation.cost_discount) {
-    add({"discounted_cost", "currency", "cost of care and transplants, discounted to the start"},
-        [](const GroupTotals& group) { return group.sums[Sum::discounted_cost]; });
+    add_sum(
+        {"discounted_cost", "currency", "cost of care and transplants, discounted to the start"},
+        Sum::discounted_cost);
   }
+}
+
+void Metrics::add_lifetime(const Valuation& valuation) {
+  const auto add_later = [this](Quantity quantity, std::string_view in_study, Sum later) {
+    add(std::move(quantity), [study = formula_of(in_study), later](const GroupTotals& group) {
+      return study(group) + group.sums[later];
+    });
+  };
+  add_later({"lifetime_years", "person-years", "years lived until death"}, "life_years",
+            Sum::later_years);
+  add_later({"lifetime_qalys", "QALYs", "quality-adjusted life years until death"}, "qalys",
+            Sum::later_qalys);
+  if (valuation.qaly_discount) {
+    add_later({"discounted_lifetime_years", "person-years",
+               "years lived until death, discounted to the start"},
+              "discounted_life_years", Sum::later_discounted_years);
+    add_later({"discounted_lifetime_qalys", "QALYs",
+               "quality-adjusted life years until death, discounted to the start"},
+              "discounted_qalys", Sum::later_discounted_qalys);
+  }
+  if (valuation.costs)
+    add_later({"lifetime_cost", "currency", "cost until death"}, "cost", Sum::later_cost);
+  if (valuation.costs && valuation.cost_discount) {
+    add_later({"discounted_lifetime_cost", "currency", "cost until death, discounted to the start"},
+              "discounted_cost", Sum::later_discounted_cost);
+  }
+  add({"life_years_gained_per_transplant", "years", "years of life that a transplant adds"},
+      ratio_of(Sum::years_gained, Sum::transplants), Of::transplants);
+  add({"qalys_gained_per_transplant", "QALYs", "QALYs that a transplant adds"},
+      ratio_of(Sum::qalys_gained, Sum::transplants), Of::transplants);
+  add_sum({"lost_to_follow_up", "people", "people who left the model alive"},
+          Sum::lost_to_follow_up);
 }
 
 void Metrics::add_waits_and_access() {
@@ -180,8 +271,12 @@ void Metrics::add_waits_and_access() {
 void Metrics::add_features(const Features& features) {
   for (std::size_t cause = 0; cause < features.removal_causes.size(); ++cause) {
     const std::string& name = features.removal_causes[cause];
-    add({"removals_" + name, "people", "removals from the list: " + name},
-        [cause](const GroupTotals& group) { return group.removals[cause]; });
+    add_sum({"removals_" + name, "people", "removals from the list: " + name}, removal_sum(cause));
+  }
+  for (std::size_t trait = 0; trait < features.transplant_traits.size(); ++trait) {
+    const std::string& name = features.transplant_traits[trait];
+    add({name + "_mean", "", "mean of the transplants' trait " + name},
+        ratio_of(trait_sum(trait), Sum::transplants), Of::transplants);
   }
   if (features.inactivity) {
     add({"inactive_years", "person-years", "time on the list while inactive"},
@@ -203,15 +298,19 @@ void Metrics::add_features(const Features& features) {
   }
 }
 
-void Metrics::add_survival() {
+void Metrics::add_survival(const Features& features) {
   using Estimates = SurvivalCurves::Estimates;
-  const auto add_curve = [this](const char* name, const char* meaning, Curve curve,
-                                AtSurvivalYears Estimates::*values) {
-    const bool from_transplant = curve == Curve::graft || curve == Curve::after_transplant;
-    for (std::size_t i = 0; i < survival_years.size(); ++i) {
+  const auto add_curve = [&](const char* name, const char* meaning, Curve in_study,
+                             AtSurvivalYears Estimates::*values) {
+    const bool from_transplant = in_study == Curve::graft || in_study == Curve::after_transplant;
+    const bool is_for_life = from_transplant && features.follow_up;
+    const Curve for_life =
+        in_study == Curve::graft ? Curve::graft_for_life : Curve::after_transplant_for_life;
+    for (std::size_t i = 0; i < survival_horizons(is_for_life); ++i) {
       // From the study's end on, only the curves that happened to close would count, and mislead.
       const bool is_within =
           survival_years[i] * months_per_year < static_cast<double>(layout_.months);
+      const Curve curve = is_for_life && !is_within ? for_life : in_study;
       add(
           {fmt::format("{}_{}y", name, survival_years[i]), "1",
            fmt::format("{}-year {}", survival_years[i], meaning)},

@@ -35,10 +35,13 @@ class Metrics {
 
   void add(Quantity quantity, Formula formula, Of of = Of::candidates);
   void add_counts(const Features& features);
-  void add_time_and_value(const Valuation& valuation);
+  void add_sum(Quantity quantity, Sum sum, Of of = Of::candidates);
+  void add_time_and_value(const Features& features, const Valuation& valuation);
+  void add_lifetime(const Valuation& valuation);
+  Formula formula_of(std::string_view metric) const;
   void add_waits_and_access();
   void add_features(const Features& features);
-  void add_survival();
+  void add_survival(const Features& features);
   void add_inequity();
 
   Layout layout_;

@@ -32,7 +32,7 @@ struct RiskSet {
 
 void SurvivalCurves::add(const Grouping::Membership& groups, double months, End end) {
   for (const std::uint8_t group : groups) ++followed_[group];
-  if (months <= survival_years.back() * months_per_year)
+  if (months <= survival_years[horizons_ - 1] * months_per_year)
     spells_.add({.groups = groups, .kind = static_cast<std::uint8_t>(end), .value = months});
 }
 
@@ -44,7 +44,7 @@ std::vector<SurvivalCurves::Estimates> SurvivalCurves::estimate() {
 
   std::vector<Estimates> result(curves.size());
   std::size_t next = 0;
-  for (std::size_t i = 0; i < survival_years.size(); ++i) {
+  for (std::size_t i = 0; i < horizons_; ++i) {
     const double months = survival_years[i] * months_per_year;
     for (; next < spells_.size() && spells_[next].value <= months; ++next) {
       const GroupedValue spell = spells_[next];

@@ -8,7 +8,11 @@
 
 namespace ktm {
 
-inline constexpr std::array<int, 3> survival_years{1, 2, 5};
+inline constexpr std::array<int, 5> survival_years{1, 2, 5, 10, 20};
+
+// How many of those a study reports: the last two only where people are followed for life.
+constexpr std::size_t survival_horizons(bool follow_up) { return follow_up ? 5 : 3; }
+
 using AtSurvivalYears = std::array<double, survival_years.size()>;
 
 // Collects follow-up times, and estimates each group's curves from them.
@@ -23,7 +27,8 @@ class SurvivalCurves {
     AtSurvivalYears competing_incidence{};  // Aalen-Johansen
   };
 
-  explicit SurvivalCurves(std::size_t group_count) : followed_(group_count) {}
+  SurvivalCurves(std::size_t group_count, std::size_t horizons)
+      : horizons_(horizons), followed_(group_count) {}
 
   void add(const Grouping::Membership& groups, double months, End end);
 
@@ -32,7 +37,8 @@ class SurvivalCurves {
   std::vector<Estimates> estimate();
 
  private:
-  GroupedValues spells_;                // those that ended by the last of the survival years
+  std::size_t horizons_;                // how many of the survival years are estimated
+  GroupedValues spells_;                // those that ended by the last of them
   std::vector<std::int64_t> followed_;  // by group
 };
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "analysis/fluid/fluid_qalys.hpp"
+#include "engine/what_if.hpp"
 #include "policy/fluid_variables.hpp"
 #include "study/lotteries.hpp"
 
@@ -36,7 +37,10 @@ analysis::EquityAims equity_aims(const Policy& policy) {
 }
 
 Scenario FluidTables::settled(Scenario scenario) {
-  for (Policy& policy : scenario.policies) settle(policy, scenario);
+  for (Policy& policy : scenario.policies) {
+    policy.what_if ? FluidTables().settle(policy, as_seen_by(policy, scenario))
+                   : settle(policy, scenario);
+  }
   if (scenario.warmup) settle(scenario.warmup->policy, scenario);
   return scenario;
 }

@@ -16,7 +16,8 @@ namespace ktm {
 analysis::EquityAims equity_aims(const Policy& policy);
 
 // Hands the fluid model's indices to the policies that read them. It remembers what it has worked
-// out, so all the scenarios that it sees must have one model and valuation. Threads may share it.
+// out, so all the scenarios that it sees must have one model and valuation, what-if entries apart.
+// Threads may share it.
 class FluidTables {
  public:
   // Throws UserError if the model has no such indices.

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/replay.hpp"
+#include "engine/what_if.hpp"
 
 namespace ktm {
 namespace {
@@ -57,15 +58,16 @@ Policy with_lotteries_settled(Policy policy, const Model& model) {
 }
 
 Scenario with_lotteries_settled(Scenario scenario) {
-  const auto settle = [&](Policy& policy) {
+  const auto settle = [](Policy& policy, const Scenario& world) {
     if (policy.blood_shares.source != BloodShares::Source::given ||
         (policy.selection && policy.selection->from_suitability)) {
-      require_drawn_people(scenario);
+      require_drawn_people(world);
     }
-    policy = with_lotteries_settled(std::move(policy), scenario.model);
+    policy = with_lotteries_settled(std::move(policy), world.model);
   };
-  for (Policy& policy : scenario.policies) settle(policy);
-  if (scenario.warmup) settle(scenario.warmup->policy);
+  for (Policy& policy : scenario.policies)
+    policy.what_if ? settle(policy, as_seen_by(policy, scenario)) : settle(policy, scenario);
+  if (scenario.warmup) settle(scenario.warmup->policy, scenario);
   return scenario;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/replay.hpp"
+#include "engine/what_if.hpp"
 
 namespace ktm {
 namespace {
@@ -42,9 +43,7 @@ double details_bytes(const std::vector<std::string>& traits) {
   return traits.empty() ? 0 : overhead + static_cast<double>(traits.size() * sizeof(double));
 }
 
-}  // namespace
-
-double replicate_bytes(const Scenario& scenario) {
+double bytes_with_one_model(const Scenario& scenario, std::size_t policies) {
   constexpr double per_candidate = 800;  // measured: 540 under fcft, 780 under kas250
   constexpr double per_donor = 128;
   constexpr double per_national_donor = 48;
@@ -90,7 +89,22 @@ double replicate_bytes(const Scenario& scenario) {
   return candidates * (per_candidate + details_bytes(labels.candidate_traits)) +
          donors * (per_donor + details_bytes(labels.donor_traits)) +
          national_donors * per_national_donor +
-         replicates_held_per_thread * static_cast<double>(scenario.policies.size()) * run;
+         replicates_held_per_thread * static_cast<double>(policies) * run;
+}
+
+}  // namespace
+
+double replicate_bytes(const Scenario& scenario) {
+  const std::size_t policies = scenario.policies.size();
+  double most = bytes_with_one_model(scenario, policies);
+  // A what-if entry has people of its own, and a copy of those whom the warm-up left.
+  constexpr double with_copy = 1.25;
+  for (const Policy& policy : scenario.policies) {
+    if (policy.what_if)
+      most =
+          std::max(most, with_copy * bytes_with_one_model(as_seen_by(policy, scenario), policies));
+  }
+  return most;
 }
 
 }  // namespace ktm

@@ -11,17 +11,26 @@
 namespace ktm {
 namespace {
 
-void try_on_a_small_list(Scenario trial) {
-  if (trial.warmup) trial.policies.push_back(trial.warmup->policy);
-  trial.warmup.reset();
-  trial.months = std::min<std::size_t>(trial.months, 12);
-  trial.record_events = false;
-  Model& model = trial.model;
+void shrink(Model& model) {
   model.candidates.initial = 400;
   model.candidates.per_year = 0;
   model.candidates.trend = 0;
   model.donors.per_year = std::min(model.donors.per_year, 100.0);
   if (model.sharing) model.sharing->donors_per_year = model.donors.per_year;
+}
+
+void try_on_a_small_list(Scenario trial) {
+  if (trial.warmup) trial.policies.push_back(trial.warmup->policy);
+  trial.warmup.reset();
+  trial.months = std::min<std::size_t>(trial.months, 12);
+  trial.record_events = false;
+  shrink(trial.model);
+  for (Policy& policy : trial.policies) {
+    if (!policy.what_if) continue;
+    auto small = std::make_shared<WhatIf>(*policy.what_if);
+    shrink(small->model);
+    policy.what_if = std::move(small);
+  }
   Engine(std::move(trial)).run(0, choose_simd(), [](Period) {});
 }
 

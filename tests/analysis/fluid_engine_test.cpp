@@ -7,7 +7,7 @@
 #include "analysis/fluid/fluid_qalys.hpp"
 #include "core/random.hpp"
 #include "fluid_examples.hpp"
-#include "model/hazard.hpp"
+#include "model/states/hazard.hpp"
 #include "support/statistics.hpp"
 
 namespace ktm {

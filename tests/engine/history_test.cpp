@@ -57,12 +57,9 @@ class Case {
   void run(const Scenario& scenario, const Candidate& candidate, std::span<const Donor> donors,
            std::size_t warmup_months) {
     const Model& model = scenario.model;
-    const Population population(model);
-    const SurvivalModel survival(model);
-    const OfferOdds odds(model);
+    const CompiledModel compiled(model);
     const Simd simd = choose_simd();
-    const Environment environment{&model,         &population, &survival, &odds,
-                                  scenario.clock, random_,     &simd};
+    const Environment environment = compiled.environment(scenario.clock, random_, simd);
     const MatchPolicy policy(scenario.policies.front(), model);
     std::vector<double> scratch;
     World before(environment, policy, {{new_patient(environment, candidate, scratch)}},

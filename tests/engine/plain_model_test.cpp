@@ -10,7 +10,7 @@
 #include "engine/streams.hpp"
 #include "model/national_list.hpp"
 #include "model/offers.hpp"
-#include "model/survival_model.hpp"
+#include "model/states/survival_model.hpp"
 #include "support/oracle.hpp"
 #include "support/random_scenario.hpp"
 
@@ -65,23 +65,23 @@ class PlainModel {
                         random_.draws(Purpose::death, candidate.id).exponential()});
   }
 
-  double spent(const Person& person, Compartment where, double until) const {
-    return survival_.hazard_spent(person.candidate, where, person.since, until);
+  double spent(const Person& person, StateId where, double until) const {
+    return survival_[where].death.spent(person.candidate, person.since, person.since, until);
   }
 
   void catch_up(double now) {
     std::erase_if(grafted_, [&](Person& person) {
       const double until = std::min(now, person.failure);
-      if (spent(person, Compartment::graft, until) > person.budget) return true;
+      if (spent(person, StateId::graft, until) > person.budget) return true;
       if (person.failure >= now) return false;
       person.candidate.listed_month = until;
       if (person.relists)
         waiting_.push_back(
-            {person.candidate, until, person.budget - spent(person, Compartment::graft, until)});
+            {person.candidate, until, person.budget - spent(person, StateId::graft, until)});
       return true;
     });
     std::erase_if(waiting_, [&](const Person& person) {
-      return spent(person, Compartment::waitlist, now) > person.budget;
+      return spent(person, StateId::waitlist, now) > person.budget;
     });
   }
 
@@ -153,7 +153,7 @@ class PlainModel {
   void transplant(PersonId id, const Donor& donor, int kidney, double now) {
     const auto found =
         std::ranges::find(waiting_, id, [](const Person& person) { return person.candidate.id; });
-    Person person{found->candidate, now, found->budget - spent(*found, Compartment::waitlist, now)};
+    Person person{found->candidate, now, found->budget - spent(*found, StateId::waitlist, now)};
     waiting_.erase(found);
     const double index =
         test::plain_predictor(model_.graft.prognostic_index,

@@ -1,9 +1,10 @@
-#include "model/survival_model.hpp"
+#include "model/states/survival_model.hpp"
 
 #include <doctest/doctest.h>
 
 #include <cmath>
 
+#include "model/occasions.hpp"
 #include "support/scenarios.hpp"
 
 namespace ktm {
@@ -32,8 +33,9 @@ TEST_CASE("the prognostic index is the sum of the published coefficients") {
   // size, a prior transplant, and mismatches of 1, 1 and 2.
   const double expected = 0.1134 + 0.4205 + 0.1653 - 0.3414 - 0.4036 - 0.3854 + 0.0449 + 0.2528 +
                           0.0921 + 0.1901 + 0.2495;
-  CHECK(survival.prognostic_index(candidate, donor, 0, scratch) == doctest::Approx(expected));
-  CHECK(survival.prognostic_index(candidate, donor, 72, scratch) ==
+  CHECK(survival.prognostic_index(inputs_of_pair(candidate, donor, 0, {}), scratch) ==
+        doctest::Approx(expected));
+  CHECK(survival.prognostic_index(inputs_of_pair(candidate, donor, 72, {}), scratch) ==
         doctest::Approx(expected + 0.3414 - 0.4141));
 }
 

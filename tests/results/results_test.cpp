@@ -11,7 +11,7 @@ namespace {
 using End = SurvivalCurves::End;
 
 SurvivalCurves::Estimates estimates_of(const std::vector<std::pair<double, End>>& spells) {
-  SurvivalCurves curves(Grouping::dimension_count);
+  SurvivalCurves curves(Grouping::dimension_count, survival_horizons(false));
   for (const auto& [months, end] : spells) curves.add({0, 1, 2, 3, 4, 5}, months, end);
   return curves.estimate().front();
 }

@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -85,7 +84,6 @@ struct Scenario {
   std::optional<StoppingRule> stop;
   std::shared_ptr<const Replay> replay;  // people from files, in place of the model's streams
   bool follows_for_life = false;         // whoever is alive at the end is followed until death
-  std::map<std::string, std::shared_ptr<const WhatIf>> what_ifs;  // by the name of a policy
 };
 
 }  // namespace ktm

@@ -181,6 +181,8 @@ struct GraftModel {
   std::string not_relisted_to;             // a state; if empty, they leave the model
 };
 
+inline constexpr std::size_t most_transplant_traits = 8;
+
 // What is drawn for each transplant, and what it costs.
 struct TransplantModel {
   std::vector<Trait> traits;
@@ -201,7 +203,7 @@ struct State {
   Stratified<HazardSteps> death_rate;
   LinearPredictor log_hazard_ratio;  // of death, worked out on entering
   std::vector<Removal> exits;
-  bool is_transplant = false;  // entering it adds one to Candidate::prior_transplants
+  bool is_transplant = false;  // leaving it adds one to Candidate::prior_transplants
   Location where;
 };
 

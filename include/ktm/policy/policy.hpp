@@ -57,6 +57,7 @@ struct PointsTerm {
 };
 
 struct FluidIndices;
+struct WhatIf;
 
 // Candidates rank by the first tier that they fit, then by the sum of the points, then by the
 // longest wait, then by the lowest id.
@@ -71,6 +72,7 @@ struct Policy {
   bool ignores_suitability = false;
   std::vector<expr::Definition> definitions;
   std::shared_ptr<const FluidIndices> fluid;  // a Study works them out, if the policy reads them
+  std::shared_ptr<const WhatIf> what_if;      // the world that it runs in, if not the scenario's
 };
 
 }  // namespace ktm

@@ -10,7 +10,7 @@
 #include "analysis/fluid/fluid_prognoses.hpp"
 #include "analysis/groups.hpp"
 #include "analysis/scope.hpp"
-#include "model/hazard.hpp"
+#include "model/states/hazard.hpp"
 #include "numerics/numerics.hpp"
 
 namespace ktm::analysis {

@@ -41,7 +41,7 @@ class Sample {
 };
 
 Sample::Sample(const Model& model)
-    : model_(&model), index_(model.graft.prognostic_index, model, depends::pair) {
+    : model_(&model), index_(model.graft.prognostic_index, model, depends::prognosis) {
   constexpr PersonId candidate_count = 8192;
   const Population population(model);
   const Random random(0, 0);

@@ -6,7 +6,7 @@
 
 #include "analysis/fluid/fluid_risk.hpp"
 #include "analysis/scope.hpp"
-#include "model/hazard.hpp"
+#include "model/states/hazard.hpp"
 
 namespace ktm::analysis {
 namespace {

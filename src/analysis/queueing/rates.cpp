@@ -7,6 +7,7 @@
 
 #include "analysis/scope.hpp"
 #include "model/predictors.hpp"
+#include "model/states/hazard.hpp"
 #include "numerics/numerics.hpp"
 
 namespace ktm::analysis {
@@ -84,9 +85,12 @@ Rates rates_of(const Model& model) {
   const auto times = [](double rate) { return [rate](std::size_t, std::size_t) { return rate; }; };
   const auto death_rate = [&](std::size_t sex, std::size_t race) {
     double mean = 0;
-    for (const AgeBand& band : candidates.age(sex, race)) {
-      mean += band.share * mean_hazard(model.waitlist_death_rate(sex, race), band);
-    }
+    HazardSteps at_listing = model.waitlist_death_rate(sex, race);
+    const double first_band = at_listing.empty() ? 0 : at_listing.front().from_years_in_state;
+    std::erase_if(at_listing,
+                  [&](const HazardStep& step) { return step.from_years_in_state != first_band; });
+    for (const AgeBand& band : candidates.age(sex, race))
+      mean += band.share * mean_hazard(at_listing, band);
     return mean;
   };
   Rates rates{model.labels.races,
@@ -120,6 +124,14 @@ std::vector<std::string> ignored_by(const Scope& scope, const Model& model) {
           "the growth in arrivals (candidates.trend)");
   for (const std::string& part : lost_offers(model)) name_if(true, part);
   name_if(!model.removals.empty(), "removals from the list (waitlist.removals)");
+  name_if(goes_by_time_in_state(model.waitlist_death_rate),
+          "how death rates change with the wait (waitlist.death_rate): they take those at listing");
+  name_if(!model.graft.not_relisted_to.empty(),
+          "what follows a failed graft off the list (graft.not_relisted_to)");
+  name_if(scope.classes && !model.transplant.traits.empty(),
+          "how transplants vary (transplant.traits): they take each trait at its median luck");
+  name_if(scope.classes && !model.transplant.cost.empty(),
+          "the cost of transplants, which is an expression (costs.transplant)");
   name_if(model.inactivity.has_value(),
           "that inactive candidates get no offers (waitlist.inactive)");
   for (const ModelPredictor& one : predictors_of(model)) {

@@ -10,7 +10,7 @@ namespace ktm {
 
 Dimension::Dimension(const Banding& banding, const Model& model)
     : banding_(banding),
-      value_({Factor{banding.of, {{"", 1, banding.of.where}}}}, model, depends::pair) {
+      value_({Factor{banding.of, {{"", 1, banding.of.where}}}}, model, depends::operation) {
   if ((value_.dependencies() & ~depends::listing) != 0)
     of_ = value_.dependencies() == depends::donor ? Of::donor : Of::pair;
 }
@@ -35,7 +35,7 @@ std::size_t Dimension::band(const Inputs& inputs, std::vector<double>& scratch) 
 
 Inputs inputs_as_listed(const Patient& patient) {
   Inputs inputs = inputs_at_listing(patient.candidate);
-  if (patient.compartment == Compartment::graft) --inputs[Inputs::prior_transplants];
+  if (patient.state == StateId::graft) --inputs[Inputs::prior_transplants];
   return inputs;
 }
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "engine/patient.hpp"
+#include "model/variables.hpp"
 #include "results/grouping.hpp"
 
 namespace ktm {

@@ -1,5 +1,7 @@
 #include "engine/record/event_log.hpp"
 
+#include <cmath>
+
 #include "model/occasions.hpp"
 
 namespace ktm {
@@ -51,6 +53,21 @@ std::vector<EventField> fields_of(const Columns<Subject>& columns) {
   return fields;
 }
 
+TransplantRecord::Outcome graft_outcome(const Patient& patient) {
+  using Outcome = TransplantRecord::Outcome;
+  if (patient.dies_in_this_stay()) return Outcome::death;
+  return patient.next_state == StateId::waitlist ? Outcome::relisted : Outcome::not_relisted;
+}
+
+// Of a patient who leaves the model at the end of this stay.
+PatientRecord::Exit exit_of(const Patient& patient) {
+  using Exit = PatientRecord::Exit;
+  const bool died = patient.dies_in_this_stay();
+  if (patient.state == StateId::graft) return died ? Exit::graft_death : Exit::not_relisted;
+  if (!died) return Exit::removed;
+  return patient.state == StateId::waitlist ? Exit::waitlist_death : Exit::other_death;
+}
+
 }  // namespace
 
 ModelColumns::ModelColumns(const Model& model, const Features& features,
@@ -76,19 +93,50 @@ ModelColumns::ModelColumns(const Model& model, const Features& features,
   add_dimensions(patients, dimensions, Dimension::Of::candidate);
   add_dimensions(donors, dimensions, Dimension::Of::donor);
   add_dimensions(transplants, dimensions, Dimension::Of::pair);
-  if (features.removal_causes.empty()) return;
-  std::vector<std::string> causes{"none"};
-  causes.insert(causes.end(), features.removal_causes.begin(), features.removal_causes.end());
-  add(patients, {{"removal_cause", "", "why the patient was removed"}, false, causes},
-      [](const Patient& /*patient*/) { return 0; });
+  for (std::size_t i = 0; i < features.transplant_traits.size(); ++i) {
+    const std::string& name = features.transplant_traits[i];
+    add(transplants, {{name, "", "the trait " + name}, true},
+        [i](const Inputs& inputs) { return inputs.values()[Inputs::transplant_traits + i]; });
+  }
+  add_outcomes(features);
+}
+
+void ModelColumns::add_outcomes(const Features& features) {
+  const auto add_later = [&](EventField field, double until_then) {
+    add(patients, std::move(field),
+        [until_then](const Patient& /*patient*/) { return until_then; });
+    return patients.size() - 1;
+  };
+  const auto labels = [](std::vector<std::string> first, const std::vector<std::string>& others) {
+    first.insert(first.end(), others.begin(), others.end());
+    return first;
+  };
+  if (!features.removal_causes.empty()) {
+    removal_cause = add_later({{"removal_cause", "", "why the patient was last removed"},
+                               false,
+                               labels({"none"}, features.removal_causes)},
+                              0);
+  }
+  if (!features.states.empty()) {
+    removal_month = add_later(
+        {{"removal_month", "months", "time of the last removal from the list"}, true}, never);
+    final_state = add_later({{"final_state", "", "where the patient was last seen in the study"},
+                             false,
+                             labels({"waitlist", "graft"}, features.states)},
+                            0);
+  }
+  if (features.follow_up) {
+    death_month = add_later(
+        {{"death_month", "months", "time of death, in the study or the follow-up"}, true}, never);
+  }
 }
 
 FurtherColumns<EventField> ModelColumns::fields() const {
   return {fields_of(patients), fields_of(donors), fields_of(transplants)};
 }
 
-EventLog::EventLog(const Model& model, const ModelColumns& columns, std::size_t tier_count)
-    : model_(&model), columns_(&columns), tier_count_(tier_count) {
+EventLog::EventLog(const ModelColumns& columns, std::size_t tier_count)
+    : columns_(&columns), tier_count_(tier_count) {
   events_.further.patients.resize(columns.patients.size());
   events_.further.donors.resize(columns.donors.size());
   events_.further.transplants.resize(columns.transplants.size());
@@ -104,11 +152,12 @@ void EventLog::append(const Columns<Subject>& columns, const Subject& subject,
 void EventLog::entered(Handle handle, const Patient& patient, PatientRecord::Entry entry) {
   if (handle >= rows_.size()) rows_.resize(handle + 1);
   rows_[handle] = {static_cast<std::uint32_t>(events_.patients.size())};
-  const bool listed = entry != PatientRecord::Entry::with_graft;
+  const bool listed = patient.state == StateId::waitlist;
   events_.patients.push_back({.candidate = patient.candidate,
                               .first_listed_month = listed ? patient.candidate.listed_month : never,
                               .entry = entry});
   append(columns_->patients, patient, events_.further.patients);
+  set(columns_->final_state, handle, static_cast<double>(patient.state));
 }
 
 void EventLog::allocated(const DonorRecord& record) {
@@ -117,13 +166,15 @@ void EventLog::allocated(const DonorRecord& record) {
 }
 
 void EventLog::transplanted(const Candidate& candidate, const Donor& donor,
-                            const Placement& placement, double prognostic_index, double month) {
+                            const Placement& placement, const Operation& operation) {
+  const double month = operation.month;
+  set(columns_->final_state, placement.recipient, static_cast<double>(StateId::graft));
   rows_[placement.recipient].transplant = static_cast<std::uint32_t>(events_.transplants.size());
   TransplantRecord record{.month = month,
                           .wait_months = month - candidate.listed_month,
                           .age = age_at(candidate, month),
                           .points = placement.score.points,
-                          .prognostic_index = prognostic_index,
+                          .prognostic_index = operation.prognostic_index,
                           .candidate = candidate.id,
                           .donor = donor.id,
                           .offer = static_cast<std::uint32_t>(placement.offer),
@@ -136,27 +187,34 @@ void EventLog::transplanted(const Candidate& candidate, const Donor& donor,
         static_cast<std::uint8_t>(mismatches(donor.hla, candidate.hla, locus));
   }
   events_.transplants.push_back(record);
-  if (columns_->transplants.empty()) return;
-  append(columns_->transplants, inputs_of_pair(candidate, donor, month, model_->centres),
-         events_.further.transplants);
+  append(columns_->transplants, operation.inputs, events_.further.transplants);
 }
 
-void EventLog::graft_ended(Handle handle, TransplantRecord::Outcome outcome, double month) {
+void EventLog::stay_ended(Handle handle, const Patient& patient, double month) {
+  const bool died = patient.dies_in_this_stay();
   const Rows& rows = rows_[handle];
-  if (rows.transplant) {
+  PatientRecord& record = events_.patients[rows.patient];
+  if (patient.state == StateId::graft && rows.transplant) {
     events_.transplants[*rows.transplant].end_month = month;
-    events_.transplants[*rows.transplant].outcome = outcome;
-  } else if (outcome == TransplantRecord::Outcome::relisted) {
-    events_.patients[rows.patient].first_listed_month = month;
+    events_.transplants[*rows.transplant].outcome = graft_outcome(patient);
   }
+  if (patient.state == StateId::waitlist && !died) {
+    set(columns_->removal_cause, handle, patient.exit_cause + 1);
+    set(columns_->removal_month, handle, month);
+  }
+  if (died) set(columns_->death_month, handle, month);
+  if (died || patient.next_state == StateId::outside) {
+    record.exit_month = month;
+    record.exit = exit_of(patient);
+    return;
+  }
+  set(columns_->final_state, handle, static_cast<double>(patient.next_state));
+  if (patient.next_state == StateId::waitlist && std::isnan(record.first_listed_month))
+    record.first_listed_month = month;
 }
 
-void EventLog::left(Handle handle, const Patient& patient, PatientRecord::Exit exit, double month) {
-  const std::size_t row = rows_[handle].patient;
-  events_.patients[row].exit_month = month;
-  events_.patients[row].exit = exit;
-  if (exit == PatientRecord::Exit::removed)
-    events_.further.patients.back()[row] = patient.removal_cause + 1;
+void EventLog::set(std::optional<std::size_t> column, Handle handle, double value) {
+  if (column) events_.further.patients[*column][rows_[handle].patient] = value;
 }
 
 }  // namespace ktm

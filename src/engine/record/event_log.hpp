@@ -1,10 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "engine/allocator.hpp"
 #include "engine/record/dimension.hpp"
+#include "engine/stays.hpp"
 #include "results/tally.hpp"
 
 namespace ktm {
@@ -21,22 +23,31 @@ struct ModelColumns {
 
   FurtherColumns<EventField> fields() const;
 
-  std::vector<Column<Patient>> patients;  // as at entry; the last is the cause of a removal, if any
+  std::vector<Column<Patient>> patients;  // as at entry, but for those below
   std::vector<Column<Donor>> donors;
   std::vector<Column<Inputs>> transplants;
+
+  // The places in `patients` of what is filled in later, where the model has it.
+  std::optional<std::size_t> removal_cause;
+  std::optional<std::size_t> removal_month;
+  std::optional<std::size_t> final_state;
+  std::optional<std::size_t> death_month;
+
+ private:
+  void add_outcomes(const Features& features);
 };
 
 // Keeps a record of each patient, donor and transplant of one run.
 class EventLog {
  public:
-  EventLog(const Model& model, const ModelColumns& columns, std::size_t tier_count);
+  EventLog(const ModelColumns& columns, std::size_t tier_count);
 
   void entered(Handle handle, const Patient& patient, PatientRecord::Entry entry);
   void allocated(const DonorRecord& record);
   void transplanted(const Candidate& candidate, const Donor& donor, const Placement& placement,
-                    double prognostic_index, double month);
-  void graft_ended(Handle handle, TransplantRecord::Outcome outcome, double month);
-  void left(Handle handle, const Patient& patient, PatientRecord::Exit exit, double month);
+                    const Operation& operation);
+  void stay_ended(Handle handle, const Patient& patient, double month);
+  void died_later(Handle handle, double month) { set(columns_->death_month, handle, month); }
 
   Events take() { return std::move(events_); }
 
@@ -50,7 +61,8 @@ class EventLog {
   void append(const std::vector<ModelColumns::Column<Subject>>& columns, const Subject& subject,
               std::vector<std::vector<double>>& values);
 
-  const Model* model_;
+  void set(std::optional<std::size_t> column, Handle handle, double value);
+
   const ModelColumns* columns_;
   std::size_t tier_count_;
   std::vector<Rows> rows_;  // by handle

@@ -3,12 +3,17 @@
 namespace ktm {
 namespace {
 
-Features features_of(const Model& model) {
+Features features_of(const Scenario& scenario) {
+  const Model& model = scenario.model;
   Features features{.inactivity = model.inactivity || model.has_histories,
                     .distances = !model.centres.empty(),
-                    .offer_numbers = !model.offers.accept_log_odds.empty()};
+                    .offer_numbers = !model.offers.accept_log_odds.empty(),
+                    .follow_up = scenario.follows_for_life};
   for (const Removal& removal : model.removals) features.removal_causes.push_back(removal.cause);
   if (model.has_histories) features.removal_causes.emplace_back(recorded_removal);
+  for (const State& state : model.states) features.states.push_back(state.name);
+  for (const Trait& trait : model.transplant.traits)
+    features.transplant_traits.push_back(trait.name);
   return features;
 }
 
@@ -29,8 +34,8 @@ Grouping grouping_of(const Model& model, double youngest_age,
 
 }  // namespace
 
-Outputs::Outputs(const Scenario& scenario, double youngest_age)
-    : features(features_of(scenario.model)),
+Outputs::Outputs(const Scenario& scenario, double youngest_age, const Features* baseline)
+    : features(baseline != nullptr ? *baseline : features_of(scenario)),
       dimensions(dimensions_of(scenario.model)),
       grouping(grouping_of(scenario.model, youngest_age, dimensions)),
       metrics(grouping, features, scenario.valuation, scenario.months),

@@ -11,8 +11,8 @@ namespace ktm {
 
 // What a scenario's results hold, which follows from what its model has. Threads share it.
 struct Outputs {
-  // Throws UserError.
-  Outputs(const Scenario& scenario, double youngest_age);
+  // A what-if entry reports what its `baseline` does. Throws UserError.
+  Outputs(const Scenario& scenario, double youngest_age, const Features* baseline = nullptr);
 
   Features features;
   std::vector<Dimension> dimensions;

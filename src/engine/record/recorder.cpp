@@ -9,7 +9,11 @@ namespace {
 
 using End = SurvivalCurves::End;
 using Entry = PatientRecord::Entry;
-using Exit = PatientRecord::Exit;
+
+// How the stay that is due to end counts in the survival curve of the list, or of the graft.
+End curve_end(StateId state, bool died) {
+  return died == (state == StateId::waitlist) ? End::event : End::other_event;
+}
 
 }  // namespace
 
@@ -19,8 +23,7 @@ Recorder::Recorder(const Scenario& scenario, const Outputs& outputs, const Compi
       tally_(outputs.grouping, outputs.features, scenario.valuation, scenario.months),
       keeps_groups_(!outputs.dimensions.empty() || scenario.model.has_histories) {
   in_no_group_.fill(outputs.grouping.no_group());
-  if (outputs.event_columns)
-    log_.emplace(scenario.model, *outputs.event_columns, policy.tier_count());
+  if (outputs.event_columns) log_.emplace(*outputs.event_columns, policy.tier_count());
 }
 
 void Recorder::place(Dimension::Of of, const Inputs& inputs, Grouping::Membership& further) {
@@ -48,12 +51,14 @@ void Recorder::entered(Handle handle, const Patient& patient, Entry entry) {
   const Groups groups = groups_of(handle, patient, std::max(patient.since_month, 0.0));
   keep(Start::arrival, handle, groups);
   keep(Start::stay, handle, groups);
-  const Sum initial = entry == Entry::waiting ? Sum::initial_list_size : Sum::initial_grafts;
-  tally_.add(entry == Entry::arrived ? Sum::new_candidates : initial, groups);
+  tally_.add(
+      entry == Entry::arrived ? Sum::new_candidates : sum_of(patient.state, StateSum::initial),
+      groups);
   if (log_) log_->entered(handle, patient, entry);
 }
 
-void Recorder::relisted(Handle handle, const Patient& patient) {
+void Recorder::moved_on(Handle handle, const Patient& patient) {
+  if (patient.state != StateId::waitlist) return;
   traits_changed(handle, patient);
   keep(Start::stay, handle, groups_of(handle, patient, patient.since_month));
 }
@@ -71,97 +76,118 @@ void Recorder::allocated(const DonorRecord& record) {
 }
 
 void Recorder::transplanted(const Patient& patient, const Donor& donor, const Placement& placement,
-                            double prognostic_index, double month) {
+                            const Operation& operation) {
   const Candidate& candidate = patient.candidate;
-  end_stay(placement.recipient, patient, month, End::competing_event);
-  Groups groups = groups_of(placement.recipient, patient, month);
-  if (!outputs_->dimensions.empty()) {
-    const Inputs inputs = inputs_of_pair(candidate, donor, month, model_->centres);
-    place(Dimension::Of::donor, inputs, groups.further);
-    place(Dimension::Of::pair, inputs, groups.further);
-  }
+  const Handle handle = placement.recipient;
+  const double month = operation.month;
+  count_time_lived(handle, patient, month);
+  end_stay_curve(handle, patient, month, End::competing_event, Reach::both);
+  Groups groups = groups_of(handle, patient, month);
+  place(Dimension::Of::donor, operation.inputs, groups.further);
+  place(Dimension::Of::pair, operation.inputs, groups.further);
+  const std::span<const double> inputs = operation.inputs.values();
   tally_.transplant(groups, {.month = month,
                              .wait_months = month - candidate.listed_month,
-                             .distance_nm = distance_between(candidate, donor, model_->centres),
+                             .distance_nm = inputs[Inputs::distance_nm],
                              .offer = placement.offer,
-                             .zero_mismatch = total_mismatches(donor.hla, candidate.hla) == 0});
-  FollowUp& follow_up = follow_ups_[placement.recipient];
-  keep(Start::stay, placement.recipient, groups);
+                             .zero_mismatch = total_mismatches(donor.hla, candidate.hla) == 0,
+                             .cost = operation.cost,
+                             .traits = inputs.subspan(Inputs::transplant_traits,
+                                                      model_->transplant.traits.size())});
+  FollowUp& follow_up = follow_ups_[handle];
+  keep(Start::stay, handle, groups);
   if (std::isnan(follow_up.first_transplant_month)) {
     follow_up.first_transplant_month = month;
-    keep(Start::first_transplant, placement.recipient, groups);
+    keep(Start::first_transplant, handle, groups);
   }
-  if (log_) log_->transplanted(candidate, donor, placement, prognostic_index, month);
+  if (log_) log_->transplanted(candidate, donor, placement, operation);
 }
 
-void Recorder::died_waiting(Handle handle, const Patient& patient, double month) {
-  tally_.waitlist_death(groups_of(handle, patient, month), month - patient.candidate.listed_month);
-  end_stay(handle, patient, month, End::event);
-  end_follow_up(handle, patient, month, Exit::waitlist_death);
+void Recorder::count_gain(Handle handle, const Patient& recipient, const RestOfLife& with_kidney,
+                          const RestOfLife& without) {
+  tally_.transplant_gain(groups_at(Start::stay, handle, recipient, recipient.since_month),
+                         with_kidney, without);
 }
 
-void Recorder::removed(Handle handle, const Patient& patient, double month) {
-  tally_.removal(groups_of(handle, patient, month), month - patient.candidate.listed_month,
-                 patient.removal_cause);
-  end_stay(handle, patient, month, End::other_event);
-  end_follow_up(handle, patient, month, Exit::removed);
-}
-
-void Recorder::graft_ended(Handle handle, const Patient& patient, Outcome outcome, double month) {
-  const bool died = outcome == Outcome::death;
+void Recorder::stay_ended(Handle handle, const Patient& patient, double month) {
+  const bool died = patient.dies_in_this_stay();
   const Groups groups = groups_of(handle, patient, month);
-  tally_.add(died ? Sum::graft_deaths : Sum::graft_failures, groups);
-  end_stay(handle, patient, month, died ? End::other_event : End::event);
-  if (outcome == Outcome::relisted) {
+  if (patient.state == StateId::waitlist)
+    tally_.add(Sum::vain_wait_months, groups, month - patient.candidate.listed_month);
+  died ? tally_.add(sum_of(patient.state, StateSum::deaths), groups)
+       : count_exit(groups, patient, month);
+  count_time_lived(handle, patient, month);
+  end_stay_curve(handle, patient, month, curve_end(patient.state, died), Reach::both);
+  if (died || patient.next_state == StateId::outside)
+    end_life_curves(handle, patient, month, died, Reach::both);
+  if (log_) log_->stay_ended(handle, patient, month);
+}
+
+void Recorder::count_exit(const Groups& groups, const Patient& patient, double month) {
+  tally_.add(sum_of(patient.state, StateSum::exits), groups);
+  if (patient.state == StateId::waitlist) tally_.add(removal_sum(patient.exit_cause), groups);
+  if (patient.next_state == StateId::outside) {
+    tally_.add(Sum::lost_to_follow_up, groups);
+  } else if (patient.state == StateId::graft && patient.next_state == StateId::waitlist) {
     tally_.add(Sum::relistings, groups);
   } else {
-    end_follow_up(handle, patient, month, died ? Exit::graft_death : Exit::not_relisted);
+    tally_.entry(patient.next_state, groups, month);
   }
-  if (log_) log_->graft_ended(handle, outcome, month);
-}
-
-void Recorder::month_ended(std::size_t list_size, std::size_t functioning_grafts) {
-  tally_.end_month(list_size, functioning_grafts);
 }
 
 void Recorder::remains(Handle handle, const Patient& patient, double month) {
-  const bool listed = patient.compartment == Compartment::waitlist;
-  tally_.add(listed ? Sum::final_list_size : Sum::final_grafts, groups_of(handle, patient, month));
-  end_stay(handle, patient, month, End::censored);
-  end_follow_up(handle, patient, month, Exit::none);
+  tally_.add(sum_of(patient.state, StateSum::final), groups_of(handle, patient, month));
+  count_time_lived(handle, patient, month);
+  end_stay_curve(handle, patient, month, End::censored, Reach::study);
+  end_life_curves(handle, patient, month, false, Reach::study);
+}
+
+// The years after the study count for the groups that the patient was in at its end.
+void Recorder::lived_out(Handle handle, const Patient& patient, const RestOfLife& life) {
+  const RestOfLife::Stay& present = life.stays.front();
+  tally_.rest_of_life(groups_of(handle, patient, present.from_month), life);
+  end_stay_curve(handle, patient, present.to_month,
+                 curve_end(patient.state, life.died && life.stays.size() == 1), Reach::lifetime);
+  end_life_curves(handle, patient, life.end_month(), life.died, Reach::lifetime);
+  if (log_ && life.died) log_->died_later(handle, life.end_month());
 }
 
 void Recorder::count_time_lived(Handle handle, const Patient& patient, double month) {
   FollowUp& follow_up = follow_ups_[handle];
-  const bool listed = patient.compartment == Compartment::waitlist;
-  tally_.time_lived(listed ? Sum::waitlist_months : Sum::graft_months, patient.candidate,
-                    further_of(handle), follow_up.counted_month, month);
+  tally_.time_lived(patient.state, patient.candidate, further_of(handle), follow_up.counted_month,
+                    month);
   follow_up.counted_month = month;
 }
 
 // Survival curves take only what began during the study: the rest is the warm-up policy's doing.
-void Recorder::end_stay(Handle handle, const Patient& patient, double month, End end) {
-  count_time_lived(handle, patient, month);
-  const FollowUp& follow_up = follow_ups_[handle];
-  const bool listed = patient.compartment == Compartment::waitlist;
-  if (listed ? patient.since_month >= 0 : !std::isnan(follow_up.first_transplant_month)) {
-    tally_.follow_up(listed ? Curve::waitlist : Curve::graft,
-                     groups_at(Start::stay, handle, patient, patient.since_month),
+void Recorder::end_stay_curve(Handle handle, const Patient& patient, double month, End end,
+                              Reach reach) {
+  const auto follow = [&](Curve curve) {
+    tally_.follow_up(curve, groups_at(Start::stay, handle, patient, patient.since_month),
                      month - patient.since_month, end);
-  }
+  };
+  if (patient.state == StateId::waitlist && patient.since_month >= 0 && reach != Reach::lifetime)
+    follow(Curve::waitlist);
+  if (patient.state != StateId::graft || std::isnan(follow_ups_[handle].first_transplant_month))
+    return;
+  if (reach != Reach::lifetime) follow(Curve::graft);
+  if (reach != Reach::study && follows_for_life()) follow(Curve::graft_for_life);
 }
 
-void Recorder::end_follow_up(Handle handle, const Patient& patient, double month, Exit exit) {
-  const double arrived_month = patient.candidate.arrived_month;
-  const End end =
-      exit == Exit::waitlist_death || exit == Exit::graft_death ? End::event : End::censored;
+void Recorder::end_life_curves(Handle handle, const Patient& patient, double month, bool died,
+                               Reach reach) {
   const auto follow = [&](Curve curve, Start start, double from) {
-    tally_.follow_up(curve, groups_at(start, handle, patient, from), month - from, end);
+    tally_.follow_up(curve, groups_at(start, handle, patient, from), month - from,
+                     died ? End::event : End::censored);
   };
-  if (arrived_month >= 0) follow(Curve::from_listing, Start::arrival, arrived_month);
-  if (const double first = follow_ups_[handle].first_transplant_month; !std::isnan(first))
-    follow(Curve::after_transplant, Start::first_transplant, first);
-  if (log_ && exit != Exit::none) log_->left(handle, patient, exit, month);
+  const double arrived_month = patient.candidate.arrived_month;
+  if (arrived_month >= 0 && reach != Reach::lifetime)
+    follow(Curve::from_listing, Start::arrival, arrived_month);
+  const double first = follow_ups_[handle].first_transplant_month;
+  if (std::isnan(first)) return;
+  if (reach != Reach::lifetime) follow(Curve::after_transplant, Start::first_transplant, first);
+  if (reach != Reach::study && follows_for_life())
+    follow(Curve::after_transplant_for_life, Start::first_transplant, first);
 }
 
 Run Recorder::take_run() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "engine/record/outputs.hpp"
@@ -11,26 +12,29 @@ namespace ktm {
 // patient as they were just before the event, unless it says otherwise.
 class Recorder {
  public:
-  using Outcome = TransplantRecord::Outcome;
-
   Recorder(const Scenario& scenario, const Outputs& outputs, const CompiledPolicy& policy);
+
+  bool follows_for_life() const { return outputs_->features.follow_up; }
 
   void entered(Handle handle, const Patient& patient, PatientRecord::Entry entry);
   void allocated(const DonorRecord& record);
   void transplanted(const Patient& patient, const Donor& donor, const Placement& placement,
-                    double prognostic_index, double month);
-  void died_waiting(Handle handle, const Patient& patient, double month);
-  void removed(Handle handle, const Patient& patient, double month);
-  void graft_ended(Handle handle, const Patient& patient, Outcome outcome, double month);
-  void month_ended(std::size_t list_size, std::size_t functioning_grafts);
+                    const Operation& operation);
+  void stay_ended(Handle handle, const Patient& patient, double month);  // as it was due to
+  void month_ended(std::span<const std::size_t> people_by_state) {
+    tally_.end_month(people_by_state);
+  }
   void remains(Handle handle, const Patient& patient, double month);
+  void lived_out(Handle handle, const Patient& patient, const RestOfLife& life);
 
   // Before a change of status.
   void count_time_lived(Handle handle, const Patient& patient, double month);
 
   // These get the patient after the event.
-  void relisted(Handle handle, const Patient& patient);
+  void moved_on(Handle handle, const Patient& patient);
   void traits_changed(Handle handle, const Patient& patient);
+  void count_gain(Handle handle, const Patient& recipient, const RestOfLife& with_kidney,
+                  const RestOfLife& without);
 
   void prefetch_patient(Handle handle) const {
     prefetch(follow_ups_[handle]);
@@ -49,6 +53,10 @@ class Recorder {
     double counted_month = 0;               // time lived has been counted up to here
     double first_transplant_month = never;  // of those during the study
   };
+
+  // Which survival curves an ending belongs to: the study's, those that go on through the
+  // follow-up, or both.
+  enum class Reach : std::uint8_t { study, lifetime, both };
 
   // Kept only where the candidate and the month do not tell the groups.
   struct KeptGroups {
@@ -69,8 +77,10 @@ class Recorder {
     return keeps_groups_ ? kept_[handle].at[start] : groups_of(handle, patient, month);
   }
   void place(Dimension::Of of, const Inputs& inputs, Grouping::Membership& further);
-  void end_stay(Handle handle, const Patient& patient, double month, SurvivalCurves::End end);
-  void end_follow_up(Handle handle, const Patient& patient, double month, PatientRecord::Exit exit);
+  void count_exit(const Groups& groups, const Patient& patient, double month);
+  void end_stay_curve(Handle handle, const Patient& patient, double month, SurvivalCurves::End end,
+                      Reach reach);
+  void end_life_curves(Handle handle, const Patient& patient, double month, bool died, Reach reach);
 
   const Model* model_;
   const Outputs* outputs_;

@@ -5,65 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "expr/syntax.hpp"
 #include "io/model/demography_reader.hpp"
+#include "io/model/model_fields.hpp"
 #include "io/model/model_reader.hpp"
 #include "io/model/strata.hpp"
 #include "io/model/survival_reader.hpp"
-#include "results/tally.hpp"
+#include "results/grouping.hpp"
 
 namespace ktm::io {
 namespace {
-
-constexpr std::size_t most_removal_causes = 16;
-
-// A key that may be left out, or turned off with `none`.
-std::optional<Field> find_used(const Field& section, std::string_view key) {
-  auto field = section.find(key);
-  return field && field->is("none") ? std::nullopt : field;
-}
-
-LinearPredictor read_optional_predictor(const Field& section, std::string_view key,
-                                        Sources& sources) {
-  const auto field = find_used(section, key);
-  return field ? read_predictor(*field, sources) : LinearPredictor{};
-}
-
-// A key that becomes part of the names in the results.
-const std::string& read_name(const Field& entry, const std::vector<std::string>& taken) {
-  constexpr std::size_t longest = 64;
-  if (!expr::is_name(entry.key()) || entry.key().size() > longest) {
-    entry.fail(fmt::format(
-        "cannot be a name in the results; use up to {} letters, digits and '_', a letter first",
-        longest));
-  }
-  if (find_label(taken, entry.key())) entry.fail("has a name that is taken; choose another");
-  return entry.key();
-}
-
-std::vector<Removal> read_removals(const Field& field, const Labels& labels, Sources& sources) {
-  std::vector<Removal> removals;
-  std::vector<std::string> taken{"none", std::string(recorded_removal)};
-  for (const Field& entry : field.entries()) {
-    if (entry.is("none")) continue;
-    if (removals.size() == most_removal_causes) {
-      field.fail(
-          fmt::format("has more than the limit of {} causes; merge some", most_removal_causes));
-    }
-    taken.push_back(read_name(entry, taken));
-    entry.with_keys({"rate", "log_hazard_ratio"});
-    removals.push_back({entry.key(), read_rates_by_age(entry["rate"], labels, sources),
-                        read_optional_predictor(entry, "log_hazard_ratio", sources)});
-  }
-  return removals;
-}
-
-Inactivity read_inactivity(const Field& field) {
-  constexpr Range switching_rate{0, 365};
-  field.with_keys({"at_listing", "start_rate", "end_rate"});
-  return {field["at_listing"].number(probability), field["start_rate"].number(switching_rate),
-          field["end_rate"].number(switching_rate)};
-}
 
 // A map by the candidate's race, of maps by the donor's.
 Suitability read_suitability(const Field& field, const Labels& labels) {
@@ -115,27 +65,6 @@ std::vector<double> read_age_groups(const Field& field) {
 }
 
 }  // namespace
-
-void read_waitlist(const Field& section, Sources& sources, Model& model) {
-  section.with_keys({"death_rate", "log_hazard_ratio", "removals", "inactive", "quality"});
-  model.waitlist_death_rate = read_death_rates(section["death_rate"], model.labels, sources);
-  model.waitlist_log_hazard_ratio = read_optional_predictor(section, "log_hazard_ratio", sources);
-  if (const auto removals = find_used(section, "removals"))
-    model.removals = read_removals(*removals, model.labels, sources);
-  if (const auto inactive = find_used(section, "inactive"))
-    model.inactivity = read_inactivity(*inactive);
-}
-
-void read_graft(const Field& section, Sources& sources, Model& model) {
-  section.with_keys({"death_rate", "death_log_hazard_ratio", "prognostic_index", "baseline",
-                     "baseline_index", "relist", "quality"});
-  model.graft = {read_death_rates(section["death_rate"], model.labels, sources),
-                 read_predictor(section["prognostic_index"], sources),
-                 read_graft_baseline(section["baseline"], sources),
-                 section["baseline_index"].number({-100, 100}),
-                 section["relist"].number(probability),
-                 read_optional_predictor(section, "death_log_hazard_ratio", sources)};
-}
 
 void read_offers(const Field& section, Sources& sources, Model& model) {
   section.with_keys({"accept", "crossmatch", "forced_at", "suitability", "centre_refusal",

@@ -8,6 +8,7 @@
 #include "io/model/dynamics_reader.hpp"
 #include "io/model/quantities_reader.hpp"
 #include "io/model/sites_reader.hpp"
+#include "io/model/states_reader.hpp"
 #include "io/model/strata.hpp"
 #include "io/model/survival_reader.hpp"
 #include "io/model/traits_reader.hpp"
@@ -122,9 +123,9 @@ std::optional<Nation> read_sharing(const Field& root, const Model& model) {
 
 const std::vector<std::string>& model_keys() {
   static const std::vector<std::string> keys{
-      "groups",     "candidates",  "donors",         "waitlist",   "graft",
-      "offers",     "sharing",     "nation",         "costs",      "discount",
-      "population", "definitions", "antigen_splits", "dimensions", "quantities"};
+      "groups",         "candidates", "donors",     "waitlist", "graft",      "offers",
+      "sharing",        "nation",     "costs",      "discount", "population", "definitions",
+      "antigen_splits", "dimensions", "quantities", "states",   "transplant"};
   return keys;
 }
 
@@ -148,8 +149,9 @@ Model read_model(const Field& root, Sources& sources) {
   read_traits(root, sources, model);
   read_quantities(root, model);
   read_geography(root, sources, model);
-  read_waitlist(root["waitlist"], sources, model);
-  read_graft(root["graft"], sources, model);
+  read_states(root, sources, model);
+  if (const Field costs = root["costs"]; !costs.is("none") && names_table(costs["transplant"]))
+    model.transplant.cost = read_predictor(costs["transplant"], sources);
   read_offers(root["offers"], sources, model);
   read_dimensions(root, model);
   model.sharing = read_sharing(root, model);
@@ -163,9 +165,9 @@ Valuation read_valuation(const Field& root) {
   Valuation valuation{root["waitlist"]["quality"].number(probability),
                       root["graft"]["quality"].number(probability)};
   if (const Field costs = root["costs"]; !costs.is("none")) {
-    constexpr Range price{0, 1e15};
     costs.with_keys({"waitlist_year", "transplant", "graft_year"});
-    valuation.costs = {costs["waitlist_year"].number(price), costs["transplant"].number(price),
+    valuation.costs = {costs["waitlist_year"].number(price),
+                       names_table(costs["transplant"]) ? 0 : costs["transplant"].number(price),
                        costs["graft_year"].number(price)};
   }
   if (const Field discount = root["discount"]; !discount.is("none")) {
@@ -177,6 +179,7 @@ Valuation read_valuation(const Field& root) {
       valuation.cost_discount = rate->number(probability);
     }
   }
+  valuation.states = read_state_values(root);
   return valuation;
 }
 

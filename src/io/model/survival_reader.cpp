@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "core/text.hpp"
 #include "io/model/demography_reader.hpp"
+#include "io/model/model_fields.hpp"
 #include "io/model/strata.hpp"
 
 namespace ktm::io {
@@ -40,10 +42,24 @@ std::vector<std::size_t> ordered_by(const StratumRows& stratum, std::size_t colu
   return rows;
 }
 
-HazardSteps hazard_by_age(const StratumRows& stratum, const std::string& probability_name,
-                          const std::string& rate_name) {
+// The rows in groups that share a value of the column `years_from`, in the order of that value.
+std::map<double, StratumRows> by_years_in_state(const StratumRows& stratum) {
   const Table& table = *stratum.table;
-  const std::size_t age = table.column("age_from");
+  const auto years = table.find_column("years_from");
+  if (!years) return {{0, stratum}};
+  std::map<double, StratumRows> bands;
+  for (const std::size_t row : stratum.rows) {
+    const StratumRows none{&table, {}, stratum.whom};
+    bands.try_emplace(table.number(row, *years, age_range), none).first->second.rows.push_back(row);
+  }
+  return bands;
+}
+
+HazardSteps hazard_from_rows(const StratumRows& stratum, const std::string& probability_name,
+                             const std::string& rate_name) {
+  const Table& table = *stratum.table;
+  const bool by_age = table.find_column("age_from") || !table.find_column("years_from");
+  const std::size_t order = table.column(by_age ? "age_from" : "years_from");
   const auto rate_column = table.find_column(rate_name);
   if (rate_column && table.find_column(probability_name)) {
     throw UserError(table.header(), fmt::format("the table has both '{}' and '{}'; keep only one",
@@ -51,11 +67,53 @@ HazardSteps hazard_by_age(const StratumRows& stratum, const std::string& probabi
   }
   const std::size_t column = rate_column ? *rate_column : table.column(probability_name);
   HazardSteps steps;
-  for (const std::size_t row : ordered_by(stratum, age, age_range)) {
-    const double value = table.number(row, column, rate_column ? hazard_rate : probability);
-    if (!rate_column && value == 1)
-      table.fail(row, column, "is 1, which makes the hazard infinite; give less than 1");
-    steps.push_back({table.number(row, age), rate_column ? value : -std::log1p(-value)});
+  for (const auto& [years_in_state, band] : by_years_in_state(stratum)) {
+    for (const std::size_t row : ordered_by(band, order, age_range)) {
+      const double value = table.number(row, column, rate_column ? hazard_rate : probability);
+      if (!rate_column && value == 1)
+        table.fail(row, column, "is 1, which makes the hazard infinite; give less than 1");
+      steps.push_back({by_age ? table.number(row, order) : 0,
+                       rate_column ? value : -std::log1p(-value), years_in_state});
+    }
+  }
+  return steps;
+}
+
+// The entries of a map such as {0: 0.1, 5: 0.02}, in the order of the years at which they begin.
+std::map<double, Field> by_start(const Field& map) {
+  std::map<double, Field> entries;
+  for (const Field& entry : map.entries()) {
+    const auto years = parse_number(entry.key());
+    if (!years || *years < age_range.least || *years > age_range.most) {
+      entry.fail(
+          fmt::format("must be the years at which a rate begins; give a number from {} to {}",
+                      age_range.least, age_range.most));
+    }
+    if (!entries.emplace(*years, entry).second) entry.fail("is given twice; keep only one");
+  }
+  if (entries.empty()) map.fail("is empty; write such as {0: 0.1, 5: 0.02}");
+  return entries;
+}
+
+// A number, or {by_age: {...}}.
+HazardSteps written_by_age(const Field& field) {
+  if (!field.is_map()) return constant_hazard(field);
+  HazardSteps steps;
+  for (const auto& [age, rate] : by_start(field.with_keys({"by_age"})["by_age"]))
+    steps.push_back({age, rate.number(hazard_rate)});
+  return steps;
+}
+
+// Either of those, or {by_years: {...}} with one of those for each time in the state.
+HazardSteps written_hazard(const Field& field) {
+  if (!field.is_map() || !field.with_keys({"by_age", "by_years"}).find("by_years"))
+    return written_by_age(field);
+  if (field.find("by_age"))
+    field.fail("has both 'by_age' and 'by_years'; put a 'by_age' under each entry of 'by_years'");
+  HazardSteps steps;
+  for (const auto& [years_in_state, rates] : by_start(field["by_years"])) {
+    for (const HazardStep& step : written_by_age(rates))
+      steps.push_back({step.from_years, step.rate_per_year, years_in_state});
   }
   return steps;
 }
@@ -64,11 +122,11 @@ Stratified<HazardSteps> read_hazards(const Field& field, const Labels& labels, S
                                      const std::string& probability_name,
                                      const std::string& rate_name) {
   const auto from_rows = [&](const StratumRows& stratum) {
-    return hazard_by_age(stratum, probability_name, rate_name);
+    return hazard_from_rows(stratum, probability_name, rate_name);
   };
   return read_stratified<HazardSteps>(
       field, labels, sources,
-      {{"age_from", probability_name, rate_name}, from_rows, constant_hazard});
+      {{"age_from", "years_from", probability_name, rate_name}, from_rows, written_hazard});
 }
 
 // No variable's name ends like a table's, nor is it a path.
@@ -145,6 +203,12 @@ LinearPredictor read_predictor(const Field& field, Sources& sources) {
                               table.number(row, coefficient, coefficient_range), table.where(row)});
   }
   return predictor;
+}
+
+LinearPredictor read_optional_predictor(const Field& section, std::string_view key,
+                                        Sources& sources) {
+  const auto field = find_used(section, key);
+  return field ? read_predictor(*field, sources) : LinearPredictor{};
 }
 
 }  // namespace ktm::io

@@ -4,7 +4,8 @@
 
 namespace ktm::io {
 
-// A constant rate, or a table by age of yearly probabilities or rates.
+// A constant rate, or rates by age, by time in the state or by both: written out, or as a table of
+// yearly probabilities or rates.
 Stratified<HazardSteps> read_death_rates(const Field& field, const Labels& labels,
                                          Sources& sources);
 
@@ -17,5 +18,9 @@ HazardSteps read_graft_baseline(const Field& field, Sources& sources);
 
 // A constant, an expression, or a table of variables, levels and coefficients.
 LinearPredictor read_predictor(const Field& field, Sources& sources);
+
+// Empty if the section lacks the key, or turns it off with `none`.
+LinearPredictor read_optional_predictor(const Field& section, std::string_view key,
+                                        Sources& sources);
 
 }  // namespace ktm::io

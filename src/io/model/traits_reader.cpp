@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "expr/syntax.hpp"
+#include "io/model/model_fields.hpp"
 #include "io/model/strata.hpp"
 #include "io/model/survival_reader.hpp"
 #include "model/variables.hpp"
@@ -17,13 +18,14 @@ LinearPredictor read_value(const Field& field, Sources& sources) {
 }
 
 std::vector<Trait> traits_in(const Field& section, const std::string& whose,
-                             const expr::Names& variables, Sources& sources) {
+                             const expr::Names& variables, Sources& sources,
+                             std::size_t most = most_traits) {
   const auto field = section.find("traits");
   if (!field || field->is("none")) return {};
   std::vector<Trait> traits;
   for (const Field& entry : field->entries()) {
-    if (traits.size() == most_traits)
-      field->fail(fmt::format("has more than the limit of {} entries; use fewer", most_traits));
+    if (traits.size() == most)
+      field->fail(fmt::format("has more than the limit of {} entries; use fewer", most));
     const std::string& name = entry.key();
     if (!expr::is_name(name) || name.find('.') != std::string::npos || name != lower_case(name)) {
       entry.fail(fmt::format(
@@ -43,6 +45,10 @@ void read_traits(const Field& root, Sources& sources, Model& model) {
   const Field candidates = root["candidates"];
   if (const auto wait = candidates.find("initial_years_waiting"); wait && !wait->is("none"))
     model.candidates.initial_years_waiting = read_value(*wait, sources);
+  if (const auto transplant = find_used(root, "transplant")) {
+    model.transplant.traits = traits_in(transplant->with_keys({"traits"}), "transplant.", {},
+                                        sources, most_transplant_traits);
+  }
   if (!candidates.find("traits") && !root["donors"].find("traits")) return;
 
   expr::Graph graph;

@@ -4,8 +4,8 @@
 
 namespace ktm::io {
 
-// The keys candidates.traits, donors.traits and candidates.initial_years_waiting. It also puts the
-// traits' names in the model's labels.
+// The traits of candidates, donors and transplants, and candidates.initial_years_waiting. It also
+// puts the names of the people's traits in the model's labels.
 void read_traits(const Field& root, Sources& sources, Model& model);
 
 }  // namespace ktm::io

@@ -14,10 +14,11 @@ namespace {
 
 InputSet model_reads(const Model& model) {
   expr::Graph graph;
-  const expr::Names names = model_variables(model, graph);
+  expr::Names names = model_variables(model, graph);
+  names["uniform"] = names["normal"] = {graph.constant(0)};  // the luck of a transplant's traits
   std::vector<expr::NodeId> roots;
   for (const ModelPredictor& one : predictors_of(model))
-    roots.push_back(compile_predictor(one.predictor, names, depends::pair | depends::offer, graph));
+    roots.push_back(compile_predictor(one.predictor, names, depends::operation, graph));
   return reads(graph, roots);
 }
 

@@ -67,12 +67,12 @@ std::vector<EventColumn<PatientRecord>> patient_columns(const Labels& labels) {
   columns.add({"prior_transplants", "transplants", "transplants before the start"},
               [](const Record& record) { return record.candidate.prior_transplants; });
   columns.add({"entry", "", "how the patient entered the study"}, &Record::entry,
-              {"arrived", "waiting", "with_graft"});
+              {"arrived", "waiting", "with_graft", "in_further_state"});
   columns.add(
       {"first_listed_month", "months", "start of the first stay on the list that the study saw"},
       &Record::first_listed_month);
   columns.add({"exit", "", "how the patient left"}, &Record::exit,
-              {"none", "waitlist_death", "graft_death", "not_relisted", "removed"});
+              {"none", "waitlist_death", "graft_death", "not_relisted", "removed", "other_death"});
   columns.add({"exit_month", "months", "time of leaving"}, &Record::exit_month);
   return columns.take();
 }

@@ -15,7 +15,8 @@ namespace {
 bool merges(const Yaml& entry, std::string_view parent_key, bool is_section) {
   return is_section || entry.key == "crossmatch" || entry.key == "body_surface_area" ||
          entry.key == "traits" || entry.key == "inactive" || entry.key == "removals" ||
-         parent_key == "removals" || parent_key == "dimensions";
+         entry.key == "exits" || parent_key == "removals" || parent_key == "exits" ||
+         parent_key == "states" || parent_key == "dimensions";
 }
 
 void overlay_entries(Yaml& base, const Yaml& over, bool are_sections) {
@@ -101,6 +102,22 @@ void overlay_at(Yaml& scenario, std::string_view path, const Location& where, Ya
   } else {
     node = std::move(value);
   }
+}
+
+// A policy's file is one level down once its entry has been read.
+void copy_paths(const Yaml& read, const Yaml& value) {
+  const Yaml* const file = read.find("policy");
+  if (value.kind == Yaml::Kind::scalar) {
+    value.resolved_path = (file != nullptr ? *file : read).resolved_path;
+    value.frozen_path = (file != nullptr ? *file : read).frozen_path;
+  }
+  for (const Yaml& child : value.children) {
+    if (const Yaml* const same = read.find(child.key)) copy_paths(*same, child);
+  }
+}
+
+bool is_within(std::string_view path, std::string_view key) {
+  return path.starts_with(key) && (path.size() == key.size() || path[key.size()] == '.');
 }
 
 void apply_override(Yaml& scenario, const Override& change) {

@@ -15,6 +15,12 @@ Yaml& node_at(Yaml& scenario, std::string_view path, const Location& where);
 // Lays a value over the one at a key path, as a scenario's would be laid over its model's.
 void overlay_at(Yaml& scenario, std::string_view path, const Location& where, Yaml value);
 
+// Gives a value the paths of its files, from its copy in a scenario that has since been `read`.
+void copy_paths(const Yaml& read, const Yaml& value);
+
+// Whether a key path is the key, or lies below it.
+bool is_within(std::string_view path, std::string_view key);
+
 // overlay_at, from the text of an override.
 void apply_override(Yaml& scenario, const Override& change);
 

@@ -7,12 +7,15 @@
 
 #include "engine/replay.hpp"
 #include "io/model/model_reader.hpp"
+#include "io/model/states_reader.hpp"
 #include "io/people/replay_reader.hpp"
 #include "io/scenario/overlay.hpp"
 #include "io/scenario/policy_reader.hpp"
 #include "io/scenario/search_reader.hpp"
 #include "io/scenario/sweep_reader.hpp"
+#include "io/scenario/what_if_reader.hpp"
 #include "ktm/io/load.hpp"
+#include "model/states/ways_to_die.hpp"
 
 namespace ktm {
 namespace {
@@ -38,6 +41,7 @@ record: summary
 sweep: none
 stop: none
 replay: none
+follow_up: none
 candidates: {trend: 0, initial: 0, arrivals: poisson}
 donors: {kidneys: 2, a2_share: 0.2, a2b_share: 0.2}
 offers: {suitability: none}
@@ -54,7 +58,7 @@ std::vector<std::string> with_model_keys(std::vector<std::string> keys) {
 
 std::vector<std::string> scenario_keys() {
   return with_model_keys({"format", "model", "policies", "years", "replicates", "seed", "clock",
-                          "warmup", "record", "sweep", "stop", "replay", "optimize"});
+                          "warmup", "record", "sweep", "stop", "replay", "follow_up", "optimize"});
 }
 
 std::size_t read_months(const Field& years, double least) {
@@ -82,7 +86,12 @@ std::vector<Policy> read_policies(Yaml& root, const Labels& labels, io::Sources&
   for (Yaml& entry : root.find("policies")->children) {
     const std::string path = fmt::format("policies.{}", policies.size());
     const bool named = entry.find("name") != nullptr;
+    // What an entry sets is no part of its policy, and is read once the whole scenario is known.
+    const Yaml given = entry;
+    if (given.find("set") != nullptr)
+      std::erase_if(entry.children, [](const Yaml& child) { return child.key == "set"; });
     Policy policy = io::read_policy(entry, path, labels, sources);
+    if (const Yaml* const set = given.find("set")) entry.set("set", *set);
     if (named && is_taken(policy.name)) {
       Field(entry, path)
           .fail(
@@ -210,6 +219,13 @@ void check_size(const Field& root, const Scenario& scenario) {
   }
 }
 
+void read_model_and_values(const Field& root, io::Sources& sources, Scenario& scenario) {
+  scenario.model = io::read_model(root, sources);
+  scenario.valuation = io::read_valuation(root);
+  require_ways_to_die(scenario.model,
+                      scenario.follows_for_life ? &root["follow_up"].where() : nullptr);
+}
+
 Scenario read_scenario(Yaml& tree, io::Sources& sources) {
   const Field root = Field(tree).with_keys(scenario_keys());
   Scenario scenario;
@@ -218,12 +234,18 @@ Scenario read_scenario(Yaml& tree, io::Sources& sources) {
   scenario.seed = root["seed"].count(0, std::numeric_limits<std::uint64_t>::max());
   scenario.clock = static_cast<Clock>(root["clock"].choice({"monthly", "exact"}));
   scenario.record_events = root["record"].choice({"summary", "events"}) == 1;
-  scenario.model = io::read_model(root, sources);
-  scenario.valuation = io::read_valuation(root);
+  scenario.follows_for_life = root["follow_up"].choice({"none", "lifetime"}) == 1;
+  read_model_and_values(root, sources, scenario);
   scenario.policies = read_policies(tree, scenario.model.labels, sources);
   scenario.warmup = read_warmup(*tree.find("warmup"), scenario, sources);
   check_size(root, scenario);
   io::read_replay(tree, sources, scenario);
+  const auto read_world = [&sources](Yaml& changed, Scenario& what_if) {
+    read_model_and_values(Field(changed), sources, what_if);
+    check_size(Field(changed), what_if);
+    io::read_replay(changed, sources, what_if);
+  };
+  io::read_what_ifs(tree, read_world, scenario);
   return scenario;
 }
 
@@ -278,6 +300,11 @@ LoadedScenario load(Yaml own, const std::vector<Override>& overrides, io::Source
   // With the model's, so that they stay with the results.
   if (!loaded.notes.empty())
     model_notes += fmt::format("\n## Replayed files\n\n- {}\n", fmt::join(loaded.notes, "\n- "));
+  std::vector<std::string> cautions = io::notes_on_states(Field(tree), loaded.scenario);
+  if (const auto note = io::note_on_swept_warmup(loaded.scenario)) cautions.push_back(*note);
+  if (!cautions.empty())
+    model_notes += fmt::format("\n## This scenario\n\n- {}\n", fmt::join(cautions, "\n- "));
+  loaded.notes.insert(loaded.notes.end(), cautions.begin(), cautions.end());
   loaded.inputs.model_notes = std::move(model_notes);
   return loaded;
 }

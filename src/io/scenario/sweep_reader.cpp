@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/text.hpp"
+#include "io/model/model_reader.hpp"
 #include "io/scenario/distribution_reader.hpp"
 #include "io/scenario/overlay.hpp"
 #include "numerics/latin_hypercube.hpp"
@@ -29,10 +30,6 @@ struct Axis {
   std::size_t index_at(std::size_t point) const { return point / stride % size(); }
 };
 
-bool is_within(std::string_view path, std::string_view key) {
-  return path.starts_with(key) && (path.size() == key.size() || path[key.size()] == '.');
-}
-
 void refuse_fixed_key(const Axis& axis) {
   const auto refuse = [&](std::string_view why) {
     throw UserError(axis.where, fmt::format("{} cannot be swept: {}", in_quotes(axis.key), why));
@@ -42,10 +39,11 @@ void refuse_fixed_key(const Axis& axis) {
   }
   if (is_within(axis.key, "model"))
     refuse("a study has one model; sweep the keys in which the models differ");
-  if (is_within(axis.key, "policies") && axis.key.find(".parameters") == std::string::npos) {
+  if (is_within(axis.key, "policies") && axis.key.find(".parameters") == std::string::npos &&
+      axis.key.find(".set.") == std::string::npos) {
     refuse(
         "every point runs every policy; list them under 'policies', or sweep "
-        "policies.NAME.parameters.PARAMETER");
+        "policies.NAME.parameters.PARAMETER or policies.NAME.set.KEY");
   }
   if (axis.key == "warmup.policy.policy") refuse("sweep 'warmup.policy' in its place");
   if (axis.key == "years" && axis.is_drawn()) refuse("it takes no distribution; list its values");
@@ -129,18 +127,6 @@ Yaml tree_at(Yaml tree, const std::vector<Axis>& axes, std::size_t point) {
                                : axis.source.children[index]);
   }
   return tree;
-}
-
-// A policy's file is one level down once its entry has been read.
-void copy_paths(const Yaml& read, const Yaml& value) {
-  const Yaml* const file = read.find("policy");
-  if (value.kind == Yaml::Kind::scalar) {
-    value.resolved_path = (file != nullptr ? *file : read).resolved_path;
-    value.frozen_path = (file != nullptr ? *file : read).frozen_path;
-  }
-  for (const Yaml& child : value.children) {
-    if (const Yaml* const same = read.find(child.key)) copy_paths(*same, child);
-  }
 }
 
 // YAML on one line. A file goes by its frozen name, so the frozen study has the same labels.
@@ -228,6 +214,24 @@ Sweep read_sweep(Yaml& tree, std::uint64_t seed, Sources& sources, const Scenari
     return read(varied, own);
   };
   return sweep;
+}
+
+std::optional<std::string> note_on_swept_warmup(const Scenario& scenario) {
+  if (!scenario.warmup || scenario.warmup->months == 0) return std::nullopt;
+  for (const std::string& key : scenario.sweep.keys) {
+    // These change how a course of events is valued or grouped, and not the course itself.
+    const bool is_valuation = is_within(key, "costs") || is_within(key, "discount") ||
+                              is_within(key, "dimensions") || key.ends_with(".quality") ||
+                              key.ends_with("_cost");
+    if (is_valuation || std::ranges::count(model_keys(), key.substr(0, key.find('.'))) == 0)
+      continue;
+    return fmt::format(
+        "the sweep changes {0} during the warm-up too, so each point starts from another list; to "
+        "ask what a change from today would do, give an entry of 'policies' the key 'set: {{{1}: "
+        "VALUE}}'",
+        in_quotes(key), key);
+  }
+  return std::nullopt;
 }
 
 void refuse_swept_override(const SweepDesign& sweep, const Override& change) {

@@ -17,4 +17,7 @@ Sweep read_sweep(Yaml& tree, std::uint64_t seed, Sources& sources, const Scenari
 // Refuses an override that the sweep would undo.
 void refuse_swept_override(const SweepDesign& sweep, const Override& change);
 
+// Points to `set` if the sweep changes the model during a warm-up.
+std::optional<std::string> note_on_swept_warmup(const Scenario& scenario);
+
 }  // namespace ktm::io

@@ -15,7 +15,7 @@ namespace {
 void list_numbers(const Yaml& map, const std::string& prefix, std::vector<std::string>& paths) {
   if (map.kind != Yaml::Kind::map) return;
   for (const Yaml& child : map.children) {
-    if (prefix.empty() && child.key == "definitions") continue;
+    if (prefix.empty() && (child.key == "definitions" || child.key == "set")) continue;
     list_numbers(child, prefix + child.key + ".", paths);
     if (child.kind == Yaml::Kind::scalar && !prefix.empty() && parse_number(child.text))
       paths.push_back(prefix + child.key);

@@ -172,6 +172,12 @@ const std::vector<std::string>& analysis_names() {
 
 TheoryPlan plan_analysis(Analysis kind, const Scenario& scenario, const Policy& policy) {
   require_drawn_people(scenario);
+  if (policy.what_if) {
+    throw UserError(policy.what_if->where,
+                    fmt::format("the formulas know one model, and policy {} changes it with 'set'; "
+                                "choose another policy, and make the change with --set",
+                                in_quotes(policy.name)));
+  }
   TheoryPlan plan = plan_of_kind(kind, scenario, policy);
   const bool is_fluid = kind == Analysis::fluid;
   const analysis::Scope scope{

@@ -1,0 +1,152 @@
+#include "io/scenario/what_if_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "core/text.hpp"
+#include "engine/replay.hpp"
+#include "io/model/model_reader.hpp"
+#include "io/scenario/overlay.hpp"
+
+namespace ktm::io {
+namespace {
+
+// One value of `set`, with its whole key path.
+struct Setting {
+  std::string path;
+  const Yaml* value;
+
+  [[noreturn]] void refuse(std::string_view why) const {
+    throw UserError(value->key_where,
+                    fmt::format("'set' cannot change {}: {}", in_quotes(path), why));
+  }
+};
+
+// Key paths may also be written as nested maps.
+void list_settings(const Yaml& map, const std::string& prefix, std::vector<Setting>& settings) {
+  for (const Yaml& entry : map.children) {
+    if (entry.kind == Yaml::Kind::map && !entry.children.empty()) {
+      list_settings(entry, prefix + entry.key + ".", settings);
+    } else {
+      settings.push_back({prefix + entry.key, &entry});
+    }
+  }
+}
+
+template <typename Person>
+bool is_dated(const std::optional<RecordedStream<Person>>& stream) {
+  return stream && !stream->resampled;
+}
+
+void check_key(const Setting& setting, const Scenario& scenario) {
+  const std::string& path = setting.path;
+  const auto is_any = [&](std::initializer_list<std::string_view> keys) {
+    return std::ranges::any_of(keys, [&](std::string_view key) { return is_within(path, key); });
+  };
+  const std::string section = path.substr(0, path.find('.'));
+  if (static_cast<std::size_t>(std::ranges::count(path, '.')) > most_yaml_depth ||
+      path.ends_with('.'))
+    setting.refuse("it is no key path; write one such as donors.per_year");
+  if (std::ranges::count(model_keys(), section) == 0) {
+    setting.refuse(
+        "only the model's keys, such as donors.per_year, can differ between entries; give other "
+        "keys outside 'policies', or under 'sweep'");
+  }
+  if (is_any({"groups", "dimensions", "discount"}))
+    setting.refuse("all entries are measured in the same way; give it outside 'policies'");
+  if (is_any({"candidates.initial", "candidates.initial_years_waiting", "antigen_splits"})) {
+    setting.refuse(
+        "it describes the start, which all entries share; give it outside 'policies', or under "
+        "'sweep'");
+  }
+  const Replay* const replay = scenario.replay.get();
+  if (replay != nullptr &&
+      ((is_dated(replay->donors) && is_any({"donors.per_year"})) ||
+       (is_dated(replay->candidates) &&
+        is_any({"candidates.per_year", "candidates.trend", "candidates.arrivals"})))) {
+    setting.refuse(
+        "these people come on the dates in their file, whatever the rate; resample the file in "
+        "'replay'");
+  }
+  // A misspelt name would add a definition that nothing reads, and so change nothing in silence.
+  if (section != "definitions" || path == section) return;
+  std::vector<std::string> defined;
+  for (const expr::Definition& definition : scenario.model.definitions) {
+    if (is_within(path, "definitions." + definition.name)) return;
+    defined.push_back(definition.name);
+  }
+  setting.refuse("the model has no such definition; " +
+                 (defined.empty() ? "add it under 'definitions'"
+                                  : suggest(path.substr(section.size() + 1), defined)));
+}
+
+// The people of the warm-up hold places in these lists, so the lists must stay as they are.
+void require_same_lists(const Field& set, const Model& own, const Model& baseline) {
+  const auto require = [&](bool same, std::string_view what, std::string_view remedy) {
+    if (same) return;
+    set.fail(fmt::format("changes the list of {}, which cannot change in the middle of a run; {}",
+                         what, remedy));
+  };
+  const auto same_by = [](const auto& these, const auto& those, auto name) {
+    return std::ranges::equal(these, those, {}, name, name);
+  };
+  constexpr std::string_view unused =
+      "give the scenario itself all of them, and a rate of 0 to one that is not in use";
+  require(same_by(own.removals, baseline.removals, &Removal::cause), "removals", unused);
+  require(same_by(own.states, baseline.states, &State::name), "states", unused);
+  for (std::size_t i = 0; i < own.states.size(); ++i) {
+    require(same_by(own.states[i].exits, baseline.states[i].exits, &Removal::cause),
+            "exits from " + in_quotes(own.states[i].name), unused);
+  }
+  require(own.labels.candidate_traits == baseline.labels.candidate_traits &&
+              own.labels.donor_traits == baseline.labels.donor_traits &&
+              same_by(own.transplant.traits, baseline.transplant.traits, &Trait::name),
+          "traits", "give the scenario itself every trait, and set only its value");
+  require(same_by(own.centres, baseline.centres, &Site::name), "centres",
+          "list the same centres in the same order");
+  require(own.labels.antigens == baseline.labels.antigens, "antigens",
+          "list the same antigens in the same order");
+}
+
+std::shared_ptr<const WhatIf> read_what_if(const Field& set, Yaml tree, const WorldReader& read,
+                                           const Scenario& baseline) {
+  if (!set.is_map() || set.node().children.empty())
+    set.fail("needs keys of the model and their values; write such as {donors.per_year: 200}");
+  std::vector<Setting> settings;
+  list_settings(set.node(), "", settings);
+  for (const Setting& setting : settings) check_key(setting, baseline);
+
+  const std::vector<Yaml>& values = set.node().children;
+  for (const Yaml& value : values) overlay_at(tree, value.key, value.key_where, value);
+  Scenario changed = baseline;
+  read(tree, changed);
+  for (const Yaml& value : values) copy_paths(node_at(tree, value.key, value.key_where), value);
+  require_same_lists(set, changed.model, baseline.model);
+  return std::make_shared<WhatIf>(
+      WhatIf{std::move(changed.model), changed.valuation, changed.replay, set.node().key_where});
+}
+
+}  // namespace
+
+void read_what_ifs(Yaml& tree, const WorldReader& read, Scenario& scenario) {
+  // A search lists hundreds of trials with the same settings, which then share one world.
+  std::map<std::string, std::pair<const Yaml*, std::shared_ptr<const WhatIf>>> known;
+  const std::vector<Field> entries = Field(tree)["policies"].items();
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const auto set = entries[i].find("set");
+    if (!set || set->is("none")) continue;
+    const Yaml& node = set->node();
+    auto& [first, what_if] = known[node.where.file + emit_yaml(node, &Yaml::resolved_path)];
+    if (what_if) {
+      copy_paths(*first, node);
+    } else {
+      first = &node;
+      what_if = read_what_if(*set, tree, read, scenario);
+    }
+    scenario.policies[i].what_if = what_if;
+  }
+}
+
+}  // namespace ktm::io
