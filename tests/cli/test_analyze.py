@@ -6,6 +6,7 @@ import math
 import pandas as pd
 import pytest
 from program import ktm, refusal
+from scipy import stats
 
 KINDS = ["reneging", "cross-transplant", "disparity", "equitable-flow"]
 
@@ -75,7 +76,9 @@ def test_simulate_puts_an_interval_beside_the_theory():
     assert list(table.columns) == ["value", "mean", "se", "ci_low", "ci_high", "n"]
     plain = table.loc["wait_years", "race", "white"]
     assert plain["mean"] == pytest.approx(plain["value"], rel=0.1)
-    assert plain["ci_low"] < plain["mean"] < plain["ci_high"]
+    assert plain["ci_low"] < plain["value"] < plain["ci_high"]
+    interval = stats.t.interval(0.95, 6 - 1, plain["mean"], plain["se"])
+    assert (plain["ci_low"], plain["ci_high"]) == pytest.approx(interval)
     ideal = table.loc["ideal_wait_years", "race", "black"]
     assert math.isnan(ideal["value"])
     assert ideal["ci_low"] > 2 * table.value["wait_years", "race", "black"]

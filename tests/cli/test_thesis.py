@@ -12,11 +12,16 @@ def overall(thesis):
     return summary(thesis).xs(("all", "all"), level=("by", "group"))
 
 
-def test_totals_are_within_a_tenth_of_the_thesis(overall):
-    mean = overall["mean"]
-    assert 12 * mean["fcft", "waitlist_years"] == pytest.approx(52_864, rel=0.1)
-    assert 12 * mean["fcft", "graft_years"] == pytest.approx(63_174, rel=0.1)
-    assert mean["unos-1995", "final_list_size"] == pytest.approx(513.9, rel=0.1)
+@pytest.mark.parametrize(
+    ("policy", "metric", "published"),
+    [
+        ("fcft", "waitlist_years", 52_864 / 12),
+        ("fcft", "graft_years", 63_174 / 12),
+        ("unos-1995", "final_list_size", 513.9),
+    ],
+)
+def test_totals_are_within_three_percent_of_the_thesis(overall, policy, metric, published):
+    assert overall["mean"][policy, metric] == pytest.approx(published, rel=0.03)
 
 
 def test_the_prognostic_index_gains_graft_years_and_a_large_subsidy_costs_some(overall):
