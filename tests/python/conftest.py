@@ -4,6 +4,7 @@ import ktm
 import matplotlib
 import pytest
 from awkward import AWKWARD
+from ktm.report import figures
 from matplotlib import pyplot
 from program import PROGRAM
 from studies import SMALL
@@ -16,6 +17,12 @@ matplotlib.use("agg")
 def _close_figures():
     yield
     pyplot.close("all")
+
+
+@pytest.fixture
+def _without_plots(monkeypatch):
+    """Drawing takes nearly all of a report's time."""
+    monkeypatch.setattr(figures, "sections", lambda *_: [])
 
 
 def _kept(name, scenario, **overrides):

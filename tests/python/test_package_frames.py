@@ -1,8 +1,10 @@
 """The data frames, against the program's own output and against xarray."""
 
 import io
+import shutil
 from statistics import mean, stdev
 
+import h5py
 import ktm
 import numpy as np
 import pandas as pd
@@ -24,9 +26,9 @@ def assert_equals_program(table, path, *flags):
     assert all(table[column].dtype == "category" for column in LABELS)
     assert table[LABELS].to_numpy().tolist() == expected[LABELS].to_numpy().tolist()
     assert table["n"].tolist() == expected["n"].tolist()
-    # Sums in another order differ by rounding, and SciPy 1.10's t quantile has about 8 digits.
+    # Sums in another order differ by rounding.
     size = expected["mean"].abs().fillna(0) + expected["se"].fillna(0)
-    for column, tolerance in {"mean": 1e-12, "se": 1e-12, "ci_low": 1e-7, "ci_high": 1e-7}.items():
+    for column, tolerance in {"mean": 1e-12, "se": 1e-12, "ci_low": 1e-9, "ci_high": 1e-9}.items():
         assert table[column].isna().equals(expected[column].isna())
         assert ((table[column] - expected[column]).abs().fillna(0) <= tolerance * size).all()
 
@@ -105,6 +107,26 @@ def test_select_narrows_everything_and_leaves_the_original(grid):
         assert len(rows) > 0
         assert table_of(part).astype(str).equals(rows.astype(str).reset_index(drop=True))
     assert len(part.sweep()) == 1
+
+
+def test_headlines_are_the_files_own(single):
+    shutil.copy(single, "changed.h5")
+    with h5py.File("changed.h5", "r+") as file:
+        file["summary"].attrs["headlines"] = ["qalys", "relistings"]
+        file["summary"].attrs["headline_titles"] = ["Good years", "Returns"]
+    results = ktm.open("changed.h5")
+    assert results.headlines == {"qalys": "Good years", "relistings": "Returns"}
+    assert repr(results).splitlines()[1].split() == ["Good", "years", "Returns"]
+
+
+def test_a_file_of_the_first_release_is_described_as_a_new_one():
+    path = program.ROOT / "tests/released/files/format-1.h5"
+    program.ktm("extract", path, "inputs")
+    old, new = ktm.open(path), ktm.run("inputs/scenario.yaml")
+    assert "cost" in old.headlines
+    assert list(old.headlines.items()) == list(new.headlines.items())
+    for metric, values in old.datasets["summary"].items():
+        assert values.attrs["better"] == new.samples(metric).attrs["better"], metric
 
 
 def test_empty_groups(awkward):

@@ -15,7 +15,10 @@ from studies import SMALL
 
 # netCDF4 warns of the size of an array when it is imported, to no purpose.
 pytestmark = pytest.mark.filterwarnings(
-    "error::UserWarning", "error::RuntimeWarning", "ignore:numpy.ndarray size changed"
+    "error::UserWarning",
+    "error::RuntimeWarning",
+    "ignore:numpy.ndarray size changed",
+    "ignore:With only . replicates",
 )
 
 INTERVAL = ["mean", "ci_low", "ci_high"]
@@ -121,11 +124,40 @@ def test_tradeoff_has_intervals_both_ways(awkward):
 )
 def test_the_frontier_follows_the_direction_of_the_metric(awkward, metric, expected):
     results = ktm.open(awkward)
-    for name, values in {"gap_access": [3, 1, 2, 4], metric: [7, 5, 4, 7]}.items():
-        results.datasets["summary"][name][:] = np.reshape(values, (1, 4, 1, 1))
+    summary = results.datasets["summary"]
+    for name, values in {"transplants_per_candidate": [3, 1, 2, 4], metric: [7, 5, 4, 7]}.items():
+        summary[name][:] = np.reshape(values, (1, 4, 1, 1))
+    summary["transplants_per_candidate"].loc[{"group": "race=black"}] = 0
     ax = plot.tradeoff(results, efficiency=metric)
     (frontier,) = [line for line in ax.lines if line.get_gid() == "frontier"]
     assert frontier.get_xydata().tolist() == expected
+
+
+def test_the_file_says_which_way_is_better(awkward):
+    results = ktm.open(awkward)
+    results.datasets["summary"]["qalys"].attrs["better"] = "neither"
+    with pytest.raises(ktm.KtmError, match="no frontier"):
+        plot.tradeoff(results, efficiency="qalys")
+
+
+def test_the_plane_has_the_paired_changes_and_the_threshold(awkward):
+    ax = plot.cost_effectiveness(ktm.open(awkward), baseline=MATHEMATICS, threshold=50_000)
+    expected = program.summary(awkward, "--vs", MATHEMATICS).loc[MARKUP]
+    for axis, metric in {"x": "qalys", "y": "cost"}.items():
+        assert_close(marks(ax.containers[1], axis), [expected.loc[metric, "all", "all"][INTERVAL]])
+    (line,) = [line for line in ax.lines if line.get_gid() == "threshold"]
+    assert_close(line.get_ydata(), 50_000 * np.asarray(line.get_xdata()))
+
+
+def test_a_sweeps_plots_take_gaps_between_means(drawn):
+    """The swept weights of quality move no gap, so every point has the same."""
+    results = ktm.open(drawn)
+    rows = program.summary(drawn, "--vs", "fcft").loc["pi", "gap_access", "race", "all"][INTERVAL]
+    ax = plot.response(results, "graft.quality", "gap_access", baseline="fcft", group="race")
+    assert_close(marks(ax.containers[0], "y"), rows)
+    ax = plot.tornado(results, "gap_access", baseline="fcft", group="race")
+    ends = next(part for part in ax.containers if hasattr(part, "has_xerr"))
+    assert_close(marks(ends, "x"), rows[:2])
 
 
 def years_lived(path):
@@ -191,6 +223,7 @@ def drawn_texts(ax):
         ),
         ("many", plot.tradeoff),
         ("awkward", plot.forest),
+        ("awkward", lambda results: plot.cost_effectiveness(results, threshold=50_000)),
         ("awkward", plot.survival),
         ("awkward", lambda results: plot.forest(results.select(policies=["no", LONG]))),
         ("many", lambda results: plot.tradeoff(results.select(policies=results.policies[:10]))),
@@ -230,6 +263,7 @@ def test_one_replicate_says_that_it_has_no_intervals(single):
         ("grid", lambda r: plot.response(r, "yaers"), "did you mean 'years'"),
         ("grid", lambda r: plot.tornado(r.select(points=0)), "no key varies"),
         ("single", plot.tornado, "no sweep"),
+        ("grid", lambda r: plot.cost_effectiveness(r.select(points=0)), "has no costs"),
         ("single", plot.forest, "no policy to compare"),
         ("single", lambda r: plot.waits(r, metric="gap_access"), "no value for each group"),
         ("single", lambda r: plot.tradeoff(r, inequity="qalys"), "no measure of inequity"),

@@ -5,54 +5,33 @@ import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
-import html5lib
 import ktm
 import program
-import pytest
 from awkward import LONG, MARKUP, MATHEMATICS
 from ktm.report import figures
 from ktm.report.command import main
+from pages import assert_rounds, report, rows, text, text_only
 from studies import SMALL
 
 OUTCOMES = (
-    "qalys graft_years transplants waitlist_deaths graft_deaths wait_mean_months cost".split()
-)
-
-
-@pytest.fixture
-def _without_plots(monkeypatch):
-    """Drawing takes nearly all of a report's time."""
-    monkeypatch.setattr(figures, "sections", lambda *_: [])
-
-
-text_only = pytest.mark.usefixtures("_without_plots")
-
-
-def report(path, *flags):
-    assert main([str(path), "-o", "page.html", *flags]) == 0
-    parser = html5lib.HTMLParser(strict=True, namespaceHTMLElements=False)
-    return parser.parse(Path("page.html").read_text(encoding="utf-8"))
-
-
-def text(element):
-    return " ".join("".join(element.itertext()).split())
-
-
-def rows(table):
-    return {text(row[0]): list(row)[1:] for row in table.findall("tbody/tr")}
-
-
-def assert_rounds(printed, exact):
-    printed = printed.replace("−", "-").replace(",", "")
-    assert abs(float(printed) - exact) <= 0.5001 * 10 ** -len(printed.partition(".")[2])
+    "qalys graft_years transplants waitlist_deaths graft_deaths final_list_size wait_mean_months "
+    "cost"
+).split()
 
 
 def test_the_page_is_whole_in_order_and_keeps_names_as_text(awkward, monkeypatch):
-    monkeypatch.setattr(figures, "_divided_by", lambda _: ["race"])  # fewer plots of each kind
+    monkeypatch.setattr(figures, "divided_by", lambda _: ["race"])  # fewer plots of each kind
     page = report(awkward)
     assert "research model, run on synthetic people. It is no tool for clinical" in text(page)
     headings = [text(heading) for heading in page.iter("h2")]
-    assert headings == ["What each policy gains or loses", "For whom", "Plots", "Assumptions"]
+    assert headings == [
+        "What each policy gains or loses",
+        "What the QALYs cost",
+        "For whom",
+        "Gaps between groups",
+        "Plots",
+        "Assumptions",
+    ]
     assert [text(h) for h in page.findall(".//article/h3")][:3] == [MATHEMATICS, MARKUP, LONG]
     assert not {"script", "link", "iframe"} & {element.tag for element in page.iter()}
     assert all(link.get("href").startswith("#") for link in page.iter("a"))
@@ -93,6 +72,7 @@ def test_every_change_and_verdict_is_the_programs(awkward):
                 "waitlist_deaths": ("better", "worse"),
                 "cost": ("better", "worse"),
                 "graft_deaths": ("lower", "higher"),
+                "final_list_size": ("lower", "higher"),
                 "wait_mean_months": ("lower", "higher"),
             }.get(metric, ("worse", "better"))
             word = falls if change["ci_high"] < 0 else rises if change["ci_low"] > 0 else "includes"
@@ -191,4 +171,4 @@ def test_no_inequity_is_drawn_for_a_dimension_with_one_group():
     # In this model everybody has one sex and race, and is listed at one age.
     results = ktm.run("stanford-2014", warmup=None, years=25, replicates=2)
     assert "age=60-69" not in results.empty_groups()
-    assert figures._divided_by(results) == ["blood_type"]
+    assert figures.divided_by(results) == ["blood_type"]

@@ -1,4 +1,4 @@
-"""Means over replicates with 95% Student t intervals, as `ktm summary` gives them."""
+"""Means over replicates with 95% intervals, as `ktm summary` gives them."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.special import stdtrit
 
-CONFIDENCE = 0.95
+from ktm import _gaps
+from ktm._moments import moments, standard_errors_for
 
 
 def categories(values: Iterable[str], labels: Iterable[str]) -> pd.Categorical:
@@ -17,27 +17,30 @@ def categories(values: Iterable[str], labels: Iterable[str]) -> pd.Categorical:
 
 
 def estimate(samples: xr.DataArray) -> pd.DataFrame:
-    """A row for each cell of the dimensions other than `replicate`. Leaves out missing values."""
-    samples = samples.transpose(..., "replicate")
-    values = samples.to_numpy().astype(float).reshape(-1, samples.sizes["replicate"])
-    n = np.count_nonzero(~np.isnan(values), axis=1)
-    # Sums are taken about one of the values, so equal values have exactly their own mean.
-    origin = np.fmin.reduce(values, axis=1)
-    mean = origin + np.nansum(values - origin[:, None], axis=1) / np.maximum(n, 1)
-    freedom = np.where(n > 1, n - 1, np.nan)
-    se = np.sqrt(np.nansum((values - mean[:, None]) ** 2, axis=1) / freedom / n)
-    # Quantiles are slow, and nearly all rows share one.
-    distinct, position = np.unique(np.maximum(n - 1, 1), return_inverse=True)
-    half_width = se * stdtrit(distinct, (1 + CONFIDENCE) / 2)[position]
+    """A row for each cell of the dimensions other than `replicate`. Leaves out missing values.
+
+    Of `_gaps.compared_groups`, it gives the measure of inequity between the groups' means.
+    """
+    is_inequity = _gaps.AXES[0] in samples.dims
+    within = (*_gaps.AXES, "replicate") if is_inequity else ("replicate",)
+    samples = samples.transpose(..., *within)
+    outer = samples.ndim - len(within)
+    values = samples.to_numpy().astype(float).reshape(-1, *samples.shape[outer:])
 
     columns: dict[Any, Any] = {}
-    cells = np.indices(samples.shape[:-1]).reshape(samples.ndim - 1, len(values))
-    for dimension, codes in zip(samples.dims[:-1], cells, strict=True):
+    cells = np.indices(samples.shape[:outer]).reshape(outer, len(values))
+    for dimension, codes in zip(samples.dims[:outer], cells, strict=True):
         labels = samples[dimension].to_numpy()
         is_text = labels.dtype.kind in "OU"
         columns[dimension] = pd.Categorical.from_codes(codes, labels) if is_text else labels[codes]
-    interval = {"ci_low": mean - half_width, "ci_high": mean + half_width}
-    return pd.DataFrame({**columns, "mean": mean, "se": se, **interval, "n": n})
+    figures = _gaps.figures(str(samples.name), values) if is_inequity else _t_interval(values)
+    return pd.DataFrame(columns | figures)
+
+
+def _t_interval(values: Any) -> dict[str, Any]:
+    mean, se, n = moments(values)
+    reach = se * standard_errors_for(n)
+    return {"mean": mean, "se": se, "ci_low": mean - reach, "ci_high": mean + reach, "n": n}
 
 
 def includes_zero(estimates: Any) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ktm import _release_0_1
 from ktm._errors import KtmError
 from ktm._results import Inputs, Results
 
@@ -16,6 +17,8 @@ NEWEST_FORMAT = 1
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 SHARD_SIGNATURE = b"ktm units "
 ATTRIBUTES = ("scenario", "model", "seed", "program_version", "format_version", "libraries")
+VARIABLE_ATTRIBUTES = ("long_name", "units", "better")
+HEADLINE_ATTRIBUTES = ("headlines", "headline_titles", "headline_short_titles")
 MEND = "give the file that 'ktm run' wrote"
 
 
@@ -74,9 +77,9 @@ def _check_format(file: h5py.File) -> None:
 
 
 def _read_results(file: h5py.File, events: bool) -> Results:
-    summary, monthly = file["summary"], file["monthly"]
+    monthly = file["monthly"]
     datasets = {
-        "summary": _dataset(summary, list(summary.attrs["metrics"])),
+        "summary": _summary(file["summary"]),
         "monthly": _dataset(monthly, [*monthly.attrs["series"], "warmup_years"]),
     }
     if "sweep" in file:
@@ -103,7 +106,7 @@ def _values(variable: h5py.Dataset) -> Any:
 def _dataset(group: h5py.Group, names: list[str]) -> xr.Dataset:
     def described(name: str, dimensions: list[str]) -> tuple[list[str], Any, dict[str, str]]:
         stored = group[name]
-        attrs = {key: stored.attrs[key] for key in ("long_name", "units") if key in stored.attrs}
+        attrs = {key: stored.attrs[key] for key in VARIABLE_ATTRIBUTES if key in stored.attrs}
         values = _values(stored)
         if "_FillValue" in stored.attrs:
             values = np.where(values == stored.attrs["_FillValue"], np.nan, values)
@@ -114,6 +117,15 @@ def _dataset(group: h5py.Group, names: list[str]) -> xr.Dataset:
     }
     dimensions = dict.fromkeys(name for axes, _, _ in variables.values() for name in axes)
     return xr.Dataset(variables, {name: described(name, [name]) for name in dimensions})
+
+
+def _summary(group: h5py.Group) -> xr.Dataset:
+    summary = _dataset(group, list(group.attrs["metrics"]))
+    if "headlines" in group.attrs:
+        summary.attrs.update({name: list(group.attrs[name]) for name in HEADLINE_ATTRIBUTES})
+    else:
+        _release_0_1.describe(summary)
+    return summary
 
 
 def _inputs(group: h5py.Group) -> Inputs:

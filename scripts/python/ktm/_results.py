@@ -1,6 +1,7 @@
 """A study's results in memory, and the data frames made from them."""
 
 import html
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
@@ -8,10 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ktm import _costs, _gaps
 from ktm._errors import KtmError, choose, choose_several
 from ktm._estimate import categories, estimate
 from ktm._grafts import graft_table
-from ktm._wording import HEADLINES, counted, estimate_texts, split_group
+from ktm._wording import counted, estimate_texts, few_replicates_warning, split_group
 
 Names = str | Iterable[str] | None
 
@@ -61,22 +63,45 @@ class Results:
         """The length of the study, or the longest if it is swept."""
         return (int(self.datasets["monthly"]["list_size"].count("month").max()) - 1) / 12
 
+    @property
+    def headlines(self) -> dict[str, str]:
+        """The metrics that sum the study up, in order, each with its title."""
+        attrs = self.datasets["summary"].attrs
+        return dict(zip(attrs["headlines"], attrs["headline_titles"], strict=True))
+
     def summary(self, *, metric: Names = None, by: str | None = None) -> pd.DataFrame:
         """Means with 95% intervals: the rows and columns of `ktm summary --csv`.
 
         `by` keeps the overall rows and those of one dimension, such as "race"; "all" keeps only
-        the overall rows.
+        the overall rows. A measure of inequity is taken between the groups' means.
         """
+        self._warn_of_few_replicates()
         return self._estimates(metric, by, None)
 
     def compare(
         self, baseline: str | None = None, *, metric: Names = None, by: str | None = None
     ) -> pd.DataFrame:
         """As `summary`, of each policy's paired difference from `baseline` (default: the first)."""
+        self._warn_of_few_replicates()
         return self._estimates(metric, by, self.policies[0] if baseline is None else baseline)
 
+    def cost_effectiveness(
+        self, baseline: str | None = None, *, threshold: float | None = None
+    ) -> pd.DataFrame:
+        """What each policy's QALYs cost: the table of `ktm summary --cost-effectiveness --csv`.
+
+        `threshold` is what one QALY is worth, and gives the net benefit. `qalys_metric` and
+        `cost_metric` say which figures were weighed.
+        """
+        self._warn_of_few_replicates()
+        baseline = self.policies[0] if baseline is None else baseline
+        return _costs.table(self.datasets["summary"], baseline, threshold)
+
     def samples(self, metric: str, baseline: str | None = None) -> xr.DataArray:
-        """One metric in every replicate, or its paired differences from a baseline policy."""
+        """One metric in every replicate, or its paired differences from a baseline policy.
+
+        A measure of inequity is here each replicate's own, which chance alone keeps above 0.
+        """
         summary = self.datasets["summary"]
         values = summary[choose("metric", metric, map(str, summary.data_vars))]
         if baseline is None:
@@ -184,10 +209,14 @@ class Results:
         parts = []
         for name in metrics:
             samples = self.samples(name, baseline)
-            if "dimension" in samples.dims:
-                labels = [f"{dimension}=all" for dimension in self._labels("dimension")]
-                samples = samples.rename(dimension="group").assign_coords(group=labels)
-            parts.append(estimate(samples.transpose("point", "group", ...)).assign(metric=name))
+            if "group" in samples.dims:
+                parts.append(estimate(samples.transpose("point", "group", ...)).assign(metric=name))
+                continue
+            for dimension in filter(kept.__contains__, self._labels("dimension")):
+                groups = _gaps.compared_groups(self.datasets["summary"], name, dimension, baseline)
+                parts.append(estimate(groups).assign(metric=name, group=f"{dimension}=all"))
+        if not parts:
+            return pd.DataFrame(columns=SUMMARY_COLUMNS)
         table = pd.concat(parts).sort_values("point", kind="stable")
         table["by"], table["group"] = zip(*map(split_group, table["group"].to_numpy()), strict=True)
         table = table.loc[table["by"].isin(kept), SUMMARY_COLUMNS].reset_index(drop=True)
@@ -195,12 +224,17 @@ class Results:
             table[column] = categories(table[column], table[column])
         return table
 
+    def _warn_of_few_replicates(self) -> None:
+        if message := few_replicates_warning(self.replicates):
+            warnings.warn(message, stacklevel=3)
+
     def _heading(self) -> str:
         varies = self.datasets["monthly"]["list_size"].count("month").min() < self.years * 12
         years = ("up to " if varies else "") + counted(self.years, "year")
         facts = [years, counted(self.replicates, "replicate")]
         facts += [counted(len(self.points), "point")] if "sweep" in self.datasets else []
         note = "Means (95% intervals)." if self.replicates > 1 else "No intervals."
+        note = f"{note} {few_replicates_warning(self.replicates)}".rstrip()
         if len(self.points) > self._points_shown():
             note += f" Only the first {counted(self._points_shown(), 'point')}."
         return f"{self.attrs['scenario']}: {', '.join(facts)}, seed {self.attrs['seed']}. {note}"
@@ -211,11 +245,10 @@ class Results:
     def _overview(self) -> pd.DataFrame:
         shown = replace(self, _events=None).select(points=self.points[: self._points_shown()])
         columns = {}
-        for metric, title in HEADLINES.items():
-            if metric in self.datasets["summary"]:
-                rows = estimate(shown.samples(metric).sel(group="all"))
-                rows = rows.set_index(["point", "policy"] if "sweep" in self.datasets else "policy")
-                columns[title] = rows.apply(self._overview_cell, axis=1)
+        for metric, title in self.headlines.items():
+            rows = estimate(shown.samples(metric).sel(group="all"))
+            rows = rows.set_index(["point", "policy"] if "sweep" in self.datasets else "policy")
+            columns[title] = rows.apply(self._overview_cell, axis=1)
         return pd.DataFrame(columns)
 
     def _overview_cell(self, row: pd.Series) -> str:

@@ -5,16 +5,8 @@ from typing import Any
 
 import xarray as xr
 
-# The outcomes that sum a study up, with names short enough to head a column.
-HEADLINES = {
-    "qalys": "QALYs",
-    "graft_years": "Years with a graft",
-    "transplants": "Transplants",
-    "waitlist_deaths": "Deaths on the list",
-    "graft_deaths": "Deaths with a graft",
-    "wait_mean_months": "Mean wait, months",
-    "cost": "Cost",
-}
+# With fewer, the estimate of the spread is itself too often far too small.
+FEWEST_TRUSTED_REPLICATES = 5
 
 _TITLES = {
     "qalm_per_patient": "quality-adjusted life per patient",
@@ -24,19 +16,20 @@ _UNITS = {"quality-adjusted months": "months", "months^2": "months²"}
 _DIMENSIONS = {"blood_type": "blood type", "sensitized": "sensitisation"}
 _GROUPS = {"all": "everybody", "sensitized=true": "sensitised", "sensitized=false": "unsensitised"}
 
-_MORE_IS_BETTER = ("qal", "graft_years", "transplants", "_survival_", "transplant_")
-_LESS_IS_BETTER = ("waitlist_deaths", "deaths_per_candidate", "graft_failures", "cost", "unused")
+
+def direction(variable: xr.DataArray) -> int:
+    """1 if more of a metric is better, -1 if less is, and 0 if it depends, as its file says."""
+    return {"more": 1, "less": -1}.get(variable.attrs.get("better", ""), 0)
 
 
-def direction(metric: str) -> int:
-    """1 if more is better, -1 if less is, and 0 if it depends.
-
-    Waits are 0, as they also fall when long waiters are passed over. So are deaths with a graft,
-    which rise when more people have one.
-    """
-    if any(word in metric for word in _MORE_IS_BETTER):
-        return 1
-    return -1 if any(word in metric for word in _LESS_IS_BETTER) else 0
+def few_replicates_warning(replicates: int) -> str:
+    """Empty where there are enough replicates, or no intervals at all."""
+    if not 1 < replicates < FEWEST_TRUSTED_REPLICATES:
+        return ""
+    return (
+        f"With only {replicates} replicates, an interval can be narrow by luck; "
+        f"run {FEWEST_TRUSTED_REPLICATES} or more."
+    )
 
 
 def capitalized(text: str) -> str:
@@ -76,10 +69,14 @@ def group_name(label: str) -> str:
 
 
 def _decimals(size: float, digits: int) -> int:
-    return min(max(digits - 1 - math.floor(math.log10(size)), 0), 9) if size > 0 else 0
+    if not 0 < size < math.inf:
+        return 0
+    return min(max(digits - 1 - math.floor(math.log10(size)), 0), 9)
 
 
 def number(value: float, decimals: int, signed: bool = False) -> str:
+    if math.isinf(value):
+        return "unbounded"
     value = round(float(value), decimals) + 0.0  # adding zero turns -0 into 0
     return f"{value:{'+' if signed and value else ''},.{decimals}f}".replace("-", "−")
 
@@ -89,11 +86,13 @@ def estimate_texts(row: Any, signed: bool = False) -> tuple[str, str]:
     mean, low, high = row["mean"], row["ci_low"], row["ci_high"]
     if math.isnan(mean):
         return "n/a", ""
-    if high > mean:
-        decimals = _decimals(high - mean, 2)
-        if signed:
-            # An end that is rounded to 0 would hide on which side of zero it lies.
-            decimals = max(decimals, _decimals(min(abs(low), abs(high)), 1))
+    if high > low:
+        decimals = _decimals((high - low) / 2, 2)
+        # An end that is rounded to 0 would hide on which side of zero it lies, and the far end of a
+        # lopsided interval must not round the mean away.
+        is_lopsided = not math.isclose(high - mean, mean - low, rel_tol=0.01)
+        for value in (low, high, mean) if is_lopsided else (low, high) if signed else ():
+            decimals = max(decimals, _decimals(abs(value), 1))
     else:
         decimals = 0 if mean == round(mean) else _decimals(abs(mean), 3)
     ends = [number(end, decimals, signed) for end in (low, high) if not math.isnan(end)]

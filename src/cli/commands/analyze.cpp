@@ -4,6 +4,7 @@
 
 #include "cli/commands/scenario_options.hpp"
 #include "cli/format/analysis_tables.hpp"
+#include "cli/format/comparison.hpp"
 #include "cli/format/console.hpp"
 #include "core/text.hpp"
 
@@ -52,7 +53,8 @@ void analyze(const Arguments& arguments) {
     print(csv ? comparison_csv(comparison)
               : fmt::format("{}\nSimulated: mean and 95% interval of {} replicates.\n\n{}", heading,
                             scenario.replicates, comparison_table(comparison, output_width())));
-    notes = comparison.notes;
+    notes = notes_on_replicates(scenario.replicates);
+    notes.insert(notes.begin(), comparison.notes.begin(), comparison.notes.end());
   } else {
     const analysis::Report report = analyze(kind, scenario, policy);
     print(csv ? report_csv(report) : heading + "\n" + report_tables(report, output_width()));

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "cli/commands/scenario_options.hpp"
+#include "cli/format/comparison.hpp"
 #include "cli/format/console.hpp"
 #include "cli/format/search_tables.hpp"
 #include "io/results/search_writer.hpp"
@@ -113,6 +114,7 @@ void optimize(const Arguments& arguments) {
     print(judgement_text(search, shortlist, judgement, loaded.scenario.replicates, output_width()));
   }
   print_notes(shortlist.notes, arguments.has("--csv"));
+  print_notes(notes_on_replicates(loaded.scenario.replicates), arguments.has("--csv"));
   replace ? io::replace_file(policy_path, policy) : io::write_new_file(policy_path, policy);
   if (arguments.has("--quiet")) return;
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;

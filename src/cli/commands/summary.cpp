@@ -5,10 +5,15 @@
 #include "cli/commands/command.hpp"
 #include "cli/format/comparison.hpp"
 #include "cli/format/console.hpp"
+#include "cli/format/cost_tables.hpp"
 #include "cli/format/text_table.hpp"
+#include "io/text/numbers.hpp"
 
 namespace ktm::cli {
 namespace {
+
+// Far above any currency's price of a QALY, and low enough that no sum of squares overflows.
+constexpr double highest_threshold = 1e15;
 
 void print_csv(const std::vector<SummaryRow>& rows) {
   print("point,policy,metric,by,group,mean,se,ci_low,ci_high,n\n");
@@ -39,7 +44,7 @@ TextTable table_of(const ResultFile& file, std::span<const SummaryRow> rows,
       metric = row.metric;
     }
     if (is_shown(row.policy))
-      table.rows.back().push_back(formatter(row.estimate, request.baseline.has_value()));
+      table.rows.back().push_back(formatter(row, request.baseline.has_value()));
   }
   return table;
 }
@@ -59,14 +64,46 @@ void print_tables(const ResultFile& file, std::span<const SummaryRow> rows,
     print("\n" + format_table(table, output_width()));
   }
   print(formatter.footnote());
+  const std::string on_inequity = inequity_footnote(file.results, rows);
+  if (!on_inequity.empty()) print("\n" + on_inequity);
+}
+
+CostQuestion cost_question_from(const Arguments& arguments, const Results& results) {
+  if (arguments.has("--by") || arguments.has("--metric")) {
+    throw UserError(
+        "cost-effectiveness weighs everybody's costs and QALYs; leave out --by and --metric");
+  }
+  std::optional<double> threshold;
+  if (const auto text = arguments.find("--threshold"))
+    threshold = io::read_number(*text, {0, highest_threshold}, {}, "--threshold");
+  const std::optional<CostBasis> basis = cost_basis(results.layout);
+  if (!basis) {
+    throw UserError({arguments["FILE"]},
+                    "this study has no costs; add 'costs:' to its scenario and run it again");
+  }
+  if (results.policies.size() < 2) {
+    throw UserError(
+        {arguments["FILE"]},
+        "cost-effectiveness compares policies, and this study has one; run two or more");
+  }
+  return {*basis, arguments.find("--vs").value_or(results.policies.front()), threshold};
 }
 
 void summary(const Arguments& arguments) {
   const ResultFile file = open_results(arguments["FILE"]);
-  const SummaryRequest request{arguments.find("--vs"), arguments.all("--metric"),
-                               arguments.find("--by")};
-  const std::vector<SummaryRow> rows = summarize(file.results, request);
-  arguments.has("--csv") ? print_csv(rows) : print_tables(file, rows, request);
+  const bool csv = arguments.has("--csv");
+  if (arguments.has("--cost-effectiveness") || arguments.has("--threshold")) {
+    const CostQuestion question = cost_question_from(arguments, file.results);
+    print(csv ? cost_effectiveness_csv(file.results, question)
+              : format_heading(file) +
+                    cost_effectiveness_text(file.results, question, output_width()));
+  } else {
+    const SummaryRequest request{arguments.find("--vs"), arguments.all("--metric"),
+                                 arguments.find("--by")};
+    const std::vector<SummaryRow> rows = summarize(file.results, request);
+    csv ? print_csv(rows) : print_tables(file, rows, request);
+  }
+  if (csv) log_notes(notes_on_replicates(file.results.replicates));
 }
 
 }  // namespace
@@ -80,9 +117,14 @@ Command summary_command() {
             "Add the groups of blood_type, sex, race, age, sensitized or a dimension of the model"},
            {"--vs", Kind::value, "POLICY", "Give paired differences from this policy"},
            {"--metric", Kind::repeated, "NAME", "Only this metric; may be repeated"},
+           {"--cost-effectiveness", Kind::flag, "",
+            "Give the cost of each QALY gained on --vs, or on the first policy"},
+           {"--threshold", Kind::value, "AMOUNT",
+            "The same, with the net benefit if a QALY is worth this much"},
            {"--csv", Kind::flag, "", "Print CSV at full precision; without --by, of every group"}},
           {"ktm summary thesis.h5 --by race --vs fcft",
            "ktm summary thesis.h5 --by age --metric transplants_per_candidate",
+           "ktm summary us.h5 --vs kas250 --threshold 100000",
            "ktm summary thesis.h5 --csv > thesis.csv"},
           summary};
 }

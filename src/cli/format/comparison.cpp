@@ -4,9 +4,12 @@
 
 #include <algorithm>
 
+#include "cli/format/cost_tables.hpp"
 #include "cli/format/sweep_comparison.hpp"
 #include "cli/format/text_table.hpp"
 #include "core/text.hpp"
+#include "results/gaps.hpp"
+#include "results/summary.hpp"
 
 namespace ktm::cli {
 namespace {
@@ -29,9 +32,12 @@ std::vector<Column> headline_columns(const Layout& layout) {
 }
 
 // By race, or by blood type in a model with one race.
+std::string equity_dimension(const Layout& layout) {
+  return std::ranges::count(layout.groups, "race", &Group::by) > 1 ? "race" : "blood_type";
+}
+
 std::vector<Column> equity_columns(const Layout& layout) {
-  const char* const by =
-      std::ranges::count(layout.groups, "race", &Group::by) > 1 ? "race" : "blood_type";
+  const std::string by = equity_dimension(layout);
   std::vector<Column> columns;
   for (const auto& [word, metric] :
        {std::pair{"access", "transplants_per_candidate"}, {"wait", "wait_mean_months"}}) {
@@ -61,6 +67,31 @@ TextTable by_policy(const Results& results, const std::vector<Column>& columns, 
   return table;
 }
 
+std::string format_gaps(const Results& results, EstimateFormatter& formatter, std::size_t width) {
+  const std::vector<std::string>& policies = results.policies;
+  TextTable table{{{"policy"}}};
+  for (const std::string& policy : policies) table.rows.push_back({policy});
+  const std::string by = equity_dimension(results.layout);
+  std::vector<SummaryRow> shown;
+  for (const auto& [word, metric] :
+       {std::pair{"access", "gap_access"}, {"wait", "gap_wait_months"}}) {
+    const std::vector<SummaryRow> gaps = summarize(results, {{}, {metric}, by});
+    table.rows[0].push_back(fmt::format("gap in {}", word));
+    for (std::size_t i = 0; i < policies.size(); ++i)
+      table.rows[i + 1].push_back(formatter(gaps[i], false));
+    shown.insert(shown.end(), gaps.begin(), gaps.end());
+    if (policies.size() == 1) continue;
+    const std::vector<SummaryRow> changes = summarize(results, {policies[0], {metric}, by});
+    table.rows[0].emplace_back("its change");
+    for (std::size_t i = 0; i < policies.size(); ++i)
+      table.rows[i + 1].push_back(i == 0 ? "" : formatter(changes[i], true));
+  }
+  if (std::ranges::all_of(shown, [](const SummaryRow& row) { return row.estimate.n == 0; }))
+    return "";
+  return fmt::format("\nThe largest gaps by {}\n{}{}", by, format_table(table, width),
+                     inequity_footnote(results, shown));
+}
+
 std::string format_stopping(const ResultFile& file) {
   if (!file.attributes.contains("stop_met")) return "";
   const auto width = parse_number(file.attributes.at("stop_width"));
@@ -77,6 +108,12 @@ std::string format_stopping(const ResultFile& file) {
 
 }  // namespace
 
+std::vector<std::string> notes_on_replicates(std::size_t replicates) {
+  if (replicates < 2 || replicates >= fewest_trusted_replicates) return {};
+  return {fmt::format("with only {} replicates, an interval can be narrow by luck; run {} or more",
+                      replicates, fewest_trusted_replicates)};
+}
+
 std::string format_heading(const ResultFile& file) {
   const Results& results = file.results;
   const bool years_differ = std::ranges::count(file.sweep.keys, "years") > 0;
@@ -84,26 +121,59 @@ std::string format_heading(const ResultFile& file) {
       file.sweep.keys.empty()
           ? ""
           : counted(static_cast<double>(results.points.size()), "point") + " of ";
+  std::string notes = format_stopping(file);
+  for (const std::string& note : notes_on_replicates(results.replicates))
+    notes += fmt::format("Note: {}.\n", note);
   return fmt::format(
       "{}: {}{}, {}{}, seed {}. {}\n{}", file.attributes.at("scenario"),
       years_differ ? "up to " : "",
       counted(static_cast<double>(results.layout.months) / months_per_year, "year"), points,
       counted(static_cast<double>(results.replicates), "replicate"), file.attributes.at("seed"),
       results.replicates > 1 ? "Means ± 95% intervals." : "One replicate gives no intervals.",
-      format_stopping(file));
+      notes);
+}
+
+std::string EstimateFormatter::mark(const Estimate& estimate) {
+  if (estimate.n == 0 || estimate.n == replicates_) return "";
+  marked_ = true;
+  marked_few_ = marked_few_ || !notes_on_replicates(estimate.n).empty();
+  return fmt::format(" (n={})", estimate.n);
 }
 
 std::string EstimateFormatter::operator()(const Estimate& estimate, bool is_difference) {
-  const bool partial = estimate.n > 0 && estimate.n < replicates_;
-  marked_ = marked_ || partial;
-  return format_estimate(estimate, is_difference) +
-         (partial ? fmt::format(" (n={})", estimate.n) : "");
+  return format_estimate(estimate, is_difference) + mark(estimate);
+}
+
+std::string EstimateFormatter::operator()(const SummaryRow& row, bool is_difference) {
+  if (find_inequity_measure(row.metric) == nullptr) return (*this)(row.estimate, is_difference);
+  return format_range(row.estimate, is_difference) + mark(row.estimate);
 }
 
 std::string EstimateFormatter::footnote() const {
-  return marked_ ? "\n(n=...) counts the replicates in which the figure is defined, where that is "
-                   "not all.\n"
-                 : "";
+  if (!marked_) return "";
+  std::string text =
+      "\n(n=...) counts the replicates in which the figure is defined, where that is not all.\n";
+  if (!marked_few_) return text;
+  return text + fmt::format("With fewer than {}, an interval can be narrow by luck.\n",
+                            fewest_trusted_replicates);
+}
+
+std::string inequity_footnote(const Results& results, std::span<const SummaryRow> rows) {
+  const auto is_inequity = [](const SummaryRow& row) {
+    return find_inequity_measure(row.metric) != nullptr;
+  };
+  if (std::ranges::none_of(rows, is_inequity)) return "";
+  std::string text = "Gaps are between the groups' means. ";
+  text += results.replicates > 1 ? "One whose interval reaches 0 may be chance alone.\n"
+                                 : "In one replicate, chance alone keeps them above 0.\n";
+  for (const auto& [group, policies] : groups_left_out(results, rows)) {
+    const std::string under = policies.size() == results.policies.size()
+                                  ? ""
+                                  : fmt::format(" under {}", fmt::join(policies, ", "));
+    text += fmt::format("Some leave out {}{}, where the figure is often undefined.\n",
+                        group.label(), under);
+  }
+  return text;
 }
 
 std::string format_comparison(const ResultFile& file, std::size_t width) {
@@ -118,10 +188,13 @@ std::string format_comparison(const ResultFile& file, std::size_t width) {
         "\nChange from {}, on the same patients and donors (* the interval excludes 0)\n",
         results.policies.front());
     text += format_table(by_policy(results, headline, true, formatter), width);
+    if (const auto basis = cost_basis(results.layout))
+      text += cost_effectiveness_text(results, {*basis, results.policies.front(), {}}, width);
   }
   text +=
       "\nFor whom (access: transplants per new candidate; wait: months, of those transplanted)\n";
   text += format_table(by_policy(results, equity_columns(results.layout), false, formatter), width);
+  text += format_gaps(results, formatter, width);
   return text + formatter.footnote();
 }
 

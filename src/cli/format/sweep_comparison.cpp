@@ -13,10 +13,18 @@ namespace {
 
 constexpr std::size_t most_cells_shown = 50;
 
+// The QALYs that the results lead with: those of whole lives, if people were followed for life.
+Headline leading_qalys(const Layout& layout) {
+  const auto found = std::ranges::find_if(layout.headlines, [](const Headline& headline) {
+    return headline.metric.ends_with("qalys");
+  });
+  return found != layout.headlines.end() ? *found : Headline{"qalys", "QALYs", "QALYs"};
+}
+
 // By point, then policy: the first policy's QALYs, and the others' paired differences from it.
-std::vector<SummaryRow> qaly_changes(const Results& results) {
-  std::vector<SummaryRow> rows = summarize(results, {results.policies.front(), {"qalys"}, "all"});
-  const std::vector<SummaryRow> totals = summarize(results, {{}, {"qalys"}, "all"});
+std::vector<SummaryRow> qaly_changes(const Results& results, const std::string& metric) {
+  std::vector<SummaryRow> rows = summarize(results, {results.policies.front(), {metric}, "all"});
+  const std::vector<SummaryRow> totals = summarize(results, {{}, {metric}, "all"});
   for (std::size_t i = 0; i < rows.size(); i += results.policies.size()) rows[i] = totals[i];
   return rows;
 }
@@ -47,7 +55,8 @@ std::string format_spread(std::vector<double> means, bool is_difference) {
 std::string format_sweep(const ResultFile& file, std::size_t width) {
   const SweepDesign& sweep = file.sweep;
   const std::vector<std::string>& policies = file.results.policies;
-  const std::vector<SummaryRow> rows = qaly_changes(file.results);
+  const Headline qalys = leading_qalys(file.results.layout);
+  const std::vector<SummaryRow> rows = qaly_changes(file.results, qalys.metric);
   const std::size_t draws = std::max<std::size_t>(sweep.draws, 1);
   const std::size_t cells = sweep.labels.size() / draws;
   const auto with_listed = [&](const std::vector<std::string>& texts, std::size_t first) {
@@ -73,7 +82,7 @@ std::string format_sweep(const ResultFile& file, std::size_t width) {
     }
   }
 
-  std::string text = "\nQALYs under " + policies.front();
+  std::string text = fmt::format("\n{} under {}", qalys.title, policies.front());
   if (policies.size() > 1) text += ", and each other policy's change from it";
   if (sweep.draws > 0) {
     text +=

@@ -9,6 +9,7 @@ namespace ktm::cli {
 namespace {
 
 constexpr std::string_view plus_minus = " ± ";
+constexpr std::string_view range_start = " [";
 constexpr std::size_t column_gap = 2;
 
 // In characters, not bytes.
@@ -27,7 +28,8 @@ std::vector<std::string> aligned_column(const TextTable& table, std::size_t colu
   for (const auto& row : table.rows) cells.push_back(column < row.size() ? row[column] : "");
   const bool is_label = column < table.label_columns;
   const auto tail_width = [](std::string_view cell) {
-    return width_of(cell.substr(std::min(cell.find(plus_minus), cell.size())));
+    return width_of(
+        cell.substr(std::min({cell.find(plus_minus), cell.find(range_start), cell.size()})));
   };
   std::size_t widest_tail = 0;
   for (const std::string& cell : cells) widest_tail = std::max(widest_tail, tail_width(cell));
@@ -51,7 +53,7 @@ std::string with_thousands(double value, int decimals, bool is_signed) {
 
 int decimals_for(double size, int significant_digits) {
   constexpr int most = 8;
-  return size > 0
+  return size > 0 && std::isfinite(size)
              ? std::clamp(significant_digits - 1 - static_cast<int>(std::floor(std::log10(size))),
                           0, most)
              : 0;
@@ -91,6 +93,26 @@ std::string format_estimate(const Estimate& estimate, bool is_difference) {
   const bool excludes_zero = is_difference && (estimate.ci_low > 0 || estimate.ci_high < 0);
   return fmt::format("{}{}{}{}", with_thousands(estimate.mean, decimals, is_difference), plus_minus,
                      with_thousands(half_width, decimals, false), excludes_zero ? "*" : "");
+}
+
+std::string format_range(const Estimate& estimate, bool is_difference) {
+  if (!(estimate.ci_high > estimate.ci_low)) return format_estimate(estimate, is_difference);
+  // A far upper end must not round away the estimate, nor an end the side of zero that it is on.
+  int decimals = decimals_for((estimate.ci_high - estimate.ci_low) / 2, 2);
+  for (const double value : {estimate.mean, estimate.ci_low, estimate.ci_high})
+    decimals = std::max(decimals, decimals_for(std::abs(value), 1));
+  const auto text = [&](double value) {
+    if (std::isinf(value)) return std::string("unbounded");
+    return value == 0 ? std::string("0") : with_thousands(value, decimals, is_difference);
+  };
+  const bool excludes_zero = is_difference && (estimate.ci_low > 0 || estimate.ci_high < 0);
+  const std::string lower = std::isinf(estimate.ci_low) ? "" : text(estimate.ci_low) + " to ";
+  return fmt::format("{}{}{}{}]{}", text(estimate.mean), range_start, lower, text(estimate.ci_high),
+                     excludes_zero ? "*" : "");
+}
+
+std::string format_amount(double value) {
+  return with_thousands(value, value == std::round(value) ? 0 : decimals_for(value, 6), false);
 }
 
 }  // namespace ktm::cli

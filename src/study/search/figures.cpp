@@ -3,16 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <boost/math/distributions/students_t.hpp>
 #include <cmath>
-#include <limits>
 
 #include "core/text.hpp"
 
 namespace ktm {
 namespace {
-
-constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 
 template <typename Items, typename Name>
 std::size_t position(const Figure& figure, std::string_view what, const std::string& wanted,
@@ -70,19 +66,6 @@ void check_goals(const Goals& goals, const Layout& layout) {
   static_cast<void>(Costs(goals, layout));
 }
 
-Sample::Sample(std::vector<std::vector<double>> by_cell) : values_(std::move(by_cell)) {
-  for (std::vector<double>& values : values_) {
-    const Estimate known = estimate(values);
-    const double share = static_cast<double>(known.n) / static_cast<double>(values.size());
-    const double mean = share < 0.5 || known.n < 2 ? undefined : known.mean;
-    shares_defined_.push_back(share);
-    means_.push_back(mean);
-    if (share == 1) continue;
-    // The delta method, for the ratio of the values' sum to their count.
-    for (double& value : values) value = std::isnan(value) ? mean : mean + (value - mean) / share;
-  }
-}
-
 std::vector<Sample> samples_of(const Results& results, const std::vector<MetricColumn>& cells) {
   std::vector<std::vector<std::vector<double>>> by_run(results.points.size() *
                                                        results.policies.size());
@@ -98,13 +81,6 @@ std::vector<Sample> samples_of(const Results& results, const std::vector<MetricC
   std::vector<Sample> samples;
   for (auto& values : by_run) samples.emplace_back(std::move(values));
   return samples;
-}
-
-std::vector<double> Contrast::of(const Sample& sample) const {
-  std::vector<double> values(sample.values(plus ? *plus : minus.value()).size());
-  for (std::size_t i = 0; i < values.size(); ++i)
-    values[i] = (plus ? sample.values(*plus)[i] : 0) - (minus ? sample.values(*minus)[i] : 0);
-  return values;
 }
 
 Cost::Cost(const Figure& figure, const Layout& layout, std::vector<MetricColumn>& cells)
@@ -128,12 +104,10 @@ Cost::Cost(const Figure& figure, const Layout& layout, std::vector<MetricColumn>
                                 in_quotes(figure.metric)));
   }
   for (const std::size_t column : gap_columns(figure, layout)) {
-    const std::size_t place = place_of({metric, column}, cells);
-    for (const std::size_t other : places_)
-      contrasts_.insert(contrasts_.end(), {{place, other}, {other, place}});
-    places_.push_back(place);
+    places_.push_back(place_of({metric, column}, cells));
     levels_.push_back(layout.groups[column].level);
   }
+  contrasts_ = ordered_pairs(places_);
 }
 
 // An undefined contrast counts as the largest: a policy must not close a gap by leaving a group
@@ -147,38 +121,13 @@ const Contrast& Cost::largest(std::span<const double> means) const {
 
 double Cost::of(std::span<const double> means) const { return largest(means).of(means); }
 
-// The difference is the largest over the sample's contrasts of the least over the reference's. Its
-// upper end is wrong only if one of the intervals of the sample's truly largest contrast is, and
-// there is one for each of the reference's: so Bonferroni's rule is needed over those alone. The
-// lower end mirrors this. Neither rests on the pair of groups that happens to look widest.
 Interval Cost::interval(const Sample& sample, const Sample* reference, double confidence) const {
   const double mean = of(sample.means()) - (reference != nullptr ? of(reference->means()) : 0);
   if (std::isnan(mean) || reference == &sample) return {mean, mean, mean};
-  std::vector<std::vector<double>> others;
-  if (reference == nullptr) others.emplace_back(contrasts_.front().of(sample).size());
-  for (std::size_t i = 0; reference != nullptr && i < contrasts_.size(); ++i)
-    others.push_back(contrasts_[i].of(*reference));
-
-  const boost::math::students_t distribution(static_cast<double>(others.front().size() - 1));
-  const auto standard_errors = [&](std::size_t intervals) {
-    return quantile(
-        complement(distribution, (1 - confidence) / 2 / static_cast<double>(intervals)));
-  };
-  const double upward = standard_errors(others.size());
-  const double downward = standard_errors(contrasts_.size());
-  double high = -HUGE_VAL;
-  std::vector<double> lows(others.size(), -HUGE_VAL);
-  for (const Contrast& contrast : contrasts_) {
-    const std::vector<double> own = contrast.of(sample);
-    double least = HUGE_VAL;
-    for (std::size_t i = 0; i < others.size(); ++i) {
-      const Estimate difference = estimate_difference(own, others[i]);
-      least = std::min(least, difference.mean + upward * difference.se);
-      lows[i] = std::max(lows[i], difference.mean - downward * difference.se);
-    }
-    high = std::max(high, least);
-  }
-  const double low = std::ranges::min(lows);
+  const auto [low, high] = interval_of_largest(
+      {&sample, contrasts_},
+      reference != nullptr ? LargestContrast{reference, contrasts_} : LargestContrast{},
+      confidence);
   return {mean, reference == nullptr && !levels_.empty() ? std::max(low, 0.0) : low, high};
 }
 

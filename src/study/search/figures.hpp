@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ktm/study/search.hpp"
+#include "results/contrasts.hpp"
 
 // The objective and the constraints of a search, worked out from the replicates' metrics.
 namespace ktm {
@@ -13,36 +14,8 @@ struct MetricColumn {
   bool operator==(const MetricColumn&) const = default;
 };
 
-// One policy's cells over some replicates. A cell that most replicates lack is undefined.
-class Sample {
- public:
-  explicit Sample(std::vector<std::vector<double>> by_cell);
-
-  const std::vector<double>& means() const { return means_; }
-  double share_defined(std::size_t cell) const { return shares_defined_[cell]; }
-
-  // Without gaps, yet with the mean and the standard error of the replicates that have a value.
-  const std::vector<double>& values(std::size_t cell) const { return values_[cell]; }
-
- private:
-  std::vector<std::vector<double>> values_;
-  std::vector<double> means_;
-  std::vector<double> shares_defined_;
-};
-
 // By point, then policy.
 std::vector<Sample> samples_of(const Results& results, const std::vector<MetricColumn>& cells);
-
-// One cell less another.
-struct Contrast {
-  std::optional<std::size_t> plus;
-  std::optional<std::size_t> minus;
-
-  double of(std::span<const double> cells) const {
-    return (plus ? cells[*plus] : 0) - (minus ? cells[*minus] : 0);
-  }
-  std::vector<double> of(const Sample& sample) const;  // by replicate
-};
 
 // A figure, signed so that less is better. It is the largest of its contrasts: one for a metric,
 // and one for each ordered pair of groups for a gap. A gap is taken between means, since the mean

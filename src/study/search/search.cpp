@@ -21,9 +21,6 @@ constexpr double scouting_radius = 0.25;
 // replicates can show it to be met. The finalists bracket that.
 constexpr double aimed_margin = 4;
 
-// A gap takes in the groups that have its metric in this share of the replicates.
-constexpr double usual_presence = 0.8;
-
 // To a ten-thousandth of the range or finer, so that the value reads well in a file.
 double value_at(const Search::Range& range, double share) {
   const double width = range.most - range.least;

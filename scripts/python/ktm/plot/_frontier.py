@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from ktm._errors import KtmError, choose
 from ktm._results import Results
 from ktm.plot import _style as style
-from ktm.plot._tradeoff import MOST_LABELS, label_points, unbeaten
+from ktm.plot._scatter import MOST_LABELS, draw_mark, label_points
+from ktm.plot._tradeoff import unbeaten
 
 PARTS = {"difference": "mean", "difference_low": "ci_low", "difference_high": "ci_high"}
 
@@ -56,15 +57,13 @@ def frontier(
         is_finalist = bool(search["value"].sel(policy=policy).notnull().any())
         look = style.marker_look(4 if policy == results.chosen else 2 if is_finalist else 0)
         handles.append(
-            ax.errorbar(
-                x["mean"][index],
-                y["mean"][index],
-                xerr=_reach(x.iloc[index]),
-                yerr=_reach(y.iloc[index]),
+            draw_mark(
+                ax,
+                x,
+                y,
+                index,
                 elinewidth=1.2,
-                markersize=7,
                 markerfacecolor=None if index in best else "white",
-                linestyle="none",
                 zorder=4 if policy == results.chosen else 3,
                 **(look if labelled else style.marker_look(index)),
             )
@@ -88,9 +87,3 @@ def frontier(
     else:
         style.legend(ax, handles, policies)
     return ax
-
-
-def _reach(row: pd.Series) -> list[list[float]] | None:
-    """For `errorbar`. A gap's interval is not symmetric."""
-    below, above = row["mean"] - row["ci_low"], row["ci_high"] - row["mean"]
-    return [[max(below, 0)], [max(above, 0)]] if below + above > 0 else None

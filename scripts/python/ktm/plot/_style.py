@@ -12,7 +12,7 @@ from matplotlib.ticker import Formatter
 
 from ktm._errors import KtmError
 from ktm._estimate import includes_zero
-from ktm._wording import capitalized, counted, number
+from ktm._wording import capitalized, counted, few_replicates_warning, number
 
 # Okabe and Ito's palette, less its yellow, which is faint on white.
 COLOURS = ("#000000", "#E69F00", "#0072B2", "#009E73", "#D55E00", "#56B4E9", "#CC79A7")
@@ -132,8 +132,10 @@ def zero_line(ax: Axes, axis: str) -> None:
 
 
 def interval_lengths(estimates: pd.DataFrame) -> Any:
-    """For `errorbar`. The intervals are symmetric."""
-    lengths = (estimates["ci_high"] - estimates["mean"]).to_numpy()
+    """For `errorbar`: the reach below each mean, and above. A gap's interval is not symmetric."""
+    low, mean, high = (estimates[part].to_numpy() for part in ("ci_low", "mean", "ci_high"))
+    # Rounding can put a mean a hair outside an interval of no width.
+    lengths = np.maximum([mean - low, high - mean], 0)
     return None if np.isnan(lengths).all() else lengths
 
 
@@ -164,6 +166,7 @@ def caption(
         if replicates > 1
         else "One replicate: no intervals, and any difference may be chance."
     ]
+    remarks += filter(None, [few_replicates_warning(replicates)])
     if (partial := counts[(counts > 0) & (counts < replicates)]).size:
         remarks.append(f"Some are defined in as few as {counted(partial.min(), 'replicate')}.")
     if not counts.any():

@@ -174,17 +174,19 @@ def _fitted_ends(samples: xr.DataArray, drawn: pd.DataFrame) -> dict[str, pd.Dat
     if any(dtype.kind != "f" for dtype in drawn.dtypes):
         raise KtmError("these points are no whole grid, so the keys' effects are mixed; select all")
     scaled = (drawn - drawn.mean()) / drawn.std()
-    values = samples.transpose("point", "replicate").to_numpy()
+    samples = samples.transpose("point", ...)
+    values = samples.to_numpy()
     if np.linalg.matrix_rank(scaled.to_numpy(), tol=1e-6) < len(drawn.columns):
         raise KtmError(
             f"these points cannot tell the effects of {', '.join(drawn.columns)} apart; "
             f"draw at least {len(drawn.columns) + 1}, and better ten times as many"
         )
-    slopes = np.linalg.pinv(scaled.to_numpy()) @ values
+    slopes = np.tensordot(np.linalg.pinv(scaled.to_numpy()), values, 1)
     bars = {}
     for key, slope in zip(drawn.columns, slopes, strict=True):
         extremes = scaled[key].agg(["min", "max"]).to_numpy()
-        ends = values.mean(axis=0) + np.outer(extremes, slope)
+        ends = values.mean(axis=0) + np.multiply.outer(extremes, slope)
         coordinates = {"setting": drawn[key].agg(["min", "max"]).to_numpy()}
-        bars[key] = estimate(xr.DataArray(ends, coordinates, ("setting", "replicate")))
+        axes = ("setting", *samples.dims[1:])
+        bars[key] = estimate(xr.DataArray(ends, coordinates, axes, samples.name))
     return {key: bar.sort_values("mean", kind="stable") for key, bar in bars.items()}

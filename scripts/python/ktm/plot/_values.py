@@ -2,16 +2,22 @@
 
 import xarray as xr
 
+from ktm import _gaps
 from ktm._errors import KtmError, choose
 from ktm._results import Results
 from ktm._wording import group_name, quantity_name, split_group
 
 
 def of_group(results: Results, metric: str, group: str, baseline: str | None) -> xr.DataArray:
-    """Over (point, policy, replicate). For a measure of inequity, `group` is a dimension."""
+    """Over (point, policy, replicate), for `estimate`.
+
+    For a measure of inequity, `group` is a dimension, and the array has the axes of its groups too.
+    """
     samples = results.samples(metric, baseline)
-    kind = "group" if "group" in samples.dims else "dimension"
-    return samples.sel({kind: choose(kind, group, samples[kind].to_numpy())}, drop=True)
+    if "group" in samples.dims:
+        return samples.sel(group=choose("group", group, samples["group"].to_numpy()), drop=True)
+    dimension = choose("dimension", group, samples["dimension"].to_numpy())
+    return _gaps.compared_groups(results.datasets["summary"], metric, dimension, baseline)
 
 
 def by_groups(results: Results, metric: str, by: str | None, baseline: str | None) -> xr.DataArray:

@@ -14,6 +14,15 @@ from ktm.report.page import SIGNATURE, render
 EXIT_MISTAKE = 2
 
 
+def _amount(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number; write no currency or thousands separator, as in 50000"
+        ) from None
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ktm-report",
@@ -25,6 +34,12 @@ def _parser() -> argparse.ArgumentParser:
     add("-o", "--output", metavar="PAGE", type=Path, help="default: FILE, ending in .html")
     add("--vs", metavar="POLICY", help="the baseline (default: the first policy)")
     add("--point", help="the point of a sweep to show in full: its label, or its position from 0")
+    add(
+        "--threshold",
+        metavar="AMOUNT",
+        type=_amount,
+        help="what one QALY is worth; adds the net benefit to a study with costs",
+    )
     add("--force", action="store_true", help="overwrite a file that is not an earlier report")
     add("--version", action="version", version=f"ktm-report {ktm.__version__}")
     return parser
@@ -65,7 +80,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         point = options.point or "0"
         try:
             _check_output(output, options.file, options.force)
-            _write(output, render(results, options.vs, int(point) if point.isdecimal() else point))
+            shown = int(point) if point.isdecimal() else point
+            _write(output, render(results, options.vs, shown, options.threshold))
         except OSError as error:
             raise ktm.KtmError(
                 f"{output}: cannot write this file ({error.strerror}); give -o another place"

@@ -38,11 +38,20 @@ class Section:
         return len(self.images) > MOST_UNFOLDED
 
 
-def sections(results: Results, study: Results) -> list[Section]:
-    """`results` is one point of `study`. The first policy of both is the baseline."""
+def sections(
+    results: Results, study: Results, qalys: str, threshold: float | None
+) -> list[Section]:
+    """`results` is one point of `study`. The first policy of both is the baseline.
+
+    `qalys` is the metric that the report leads with.
+    """
     with pyplot.style.context(["default", SVG_STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        found = [*_comparisons(results), *_descriptions(results), *_sensitivity(study)]
+        found = [
+            *_comparisons(results, qalys, threshold),
+            *_descriptions(results),
+            *_sensitivity(study, qalys),
+        ]
     return [section for section in found if section.images or section.remark]
 
 
@@ -70,7 +79,7 @@ def _batches(results: Results) -> list[Results]:
     return [results.select(policies=[baseline, *others[start : start + size]]) for start in starts]
 
 
-def _divided_by(results: Results) -> list[str]:
+def divided_by(results: Results) -> list[str]:
     """The dimensions in which two or more groups have candidates.
 
     Where only one has, the gap is 0 and would pass for equity. People who only age into a group
@@ -82,7 +91,7 @@ def _divided_by(results: Results) -> list[str]:
     return [name for name in dict.fromkeys(leading + dimensions) if dimensions.count(name) > 1]
 
 
-def _comparisons(results: Results) -> Iterator[Section]:
+def _comparisons(results: Results, qalys: str, threshold: float | None) -> Iterator[Section]:
     baseline, *others = results.policies
     if not others:
         return
@@ -90,24 +99,34 @@ def _comparisons(results: Results) -> Iterator[Section]:
         "Who gains and who loses",
         "Each group's QALYs under a policy, less those under the baseline. To the right of zero is "
         "a gain. Large groups have room for large changes, and each plot has its own scale.",
-        [_image(plot.forest(results.select(policies=[baseline, policy]))) for policy in others],
+        [
+            _image(plot.forest(results.select(policies=[baseline, policy]), qalys))
+            for policy in others
+        ],
     )
+    if "cost" in results.datasets["summary"]:
+        yield Section(
+            "Cost against QALYs",
+            "The baseline is where the lines of zero cross. To the right of it and below, a policy "
+            "is better and cheaper. Each bar is one figure's own interval.",
+            [_image(plot.cost_effectiveness(results, threshold=threshold))],
+        )
     yield Section(
         "Efficiency against inequity",
-        "A gap is the highest group's figure less the lowest's, in each replicate. It does not say "
-        "which group is behind, a small group can set it, and chance alone keeps it above zero. "
+        "A gap is the highest group's mean less the lowest's. It does not say which group is "
+        "behind, a small group can set it, and it may be chance where its interval reaches zero. "
         "People age while they wait, so an old group can have more transplants than new "
         "candidates. A policy can be on the frontier by chance: see whether the intervals overlap.",
         [
             _image(plot.tradeoff(results, by, inequity=inequity, baseline=baseline))
-            for by in _divided_by(results)
+            for by in divided_by(results)
             for inequity in ("gap_access", "gap_wait_months")
         ],
     )
 
 
 def _descriptions(results: Results) -> Iterator[Section]:
-    dimensions = [by for by in ("blood_type", "race") if by in _divided_by(results)]
+    dimensions = [by for by in ("blood_type", "race") if by in divided_by(results)]
     if dimensions:
         yield Section(
             "Waits and access",
@@ -140,7 +159,7 @@ def _descriptions(results: Results) -> Iterator[Section]:
     )
 
 
-def _sensitivity(study: Results) -> Iterator[Section]:
+def _sensitivity(study: Results, qalys: str) -> Iterator[Section]:
     if len(study.points) < 2:
         return
     first, *others = study.policies
@@ -153,7 +172,7 @@ def _sensitivity(study: Results) -> Iterator[Section]:
     remark = ""
     try:
         images = [
-            _image(plot.tornado(study, policy=policy, baseline=baseline))
+            _image(plot.tornado(study, qalys, policy=policy, baseline=baseline))
             for policy in others or [first]
         ]
     except KtmError as error:
@@ -167,7 +186,7 @@ def _sensitivity(study: Results) -> Iterator[Section]:
             image
             for key in settings.columns[settings.nunique() > 1]
             for image in _on_one_scale(
-                [plot.response(batch, key, baseline=baseline) for batch in _batches(study)]
+                [plot.response(batch, key, qalys, baseline=baseline) for batch in _batches(study)]
             )
         ],
     )

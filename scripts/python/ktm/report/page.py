@@ -3,12 +3,17 @@
 import jinja2
 
 import ktm
+from ktm import _costs
 from ktm._errors import choose
-from ktm._wording import HEADLINES, counted, group_name
+from ktm._wording import counted, few_replicates_warning, group_name
 from ktm.report import assumptions, figures, findings
 
 # By this, a later report knows that it may replace the file.
 SIGNATURE = '<meta name="generator" content="ktm-report">'
+GAPS = {
+    "gap_access": "Gap in transplants for each new candidate",
+    "gap_wait_months": "Gap in mean wait, months",
+}
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("ktm.report", "."),
     autoescape=True,
@@ -18,27 +23,43 @@ TEMPLATES = jinja2.Environment(
 )
 
 
-def render(study: ktm.Results, baseline: str | None, point: str | int) -> str:
+def render(
+    study: ktm.Results, baseline: str | None, point: str | int, threshold: float | None = None
+) -> str:
     baseline = study.policies[0] if baseline is None else choose("policy", baseline, study.policies)
     others = [policy for policy in study.policies if policy != baseline]
     study = study.select(policies=[baseline, *others])
     results = study.select(points=point)
-    outcomes = [metric for metric in HEADLINES if metric in results.datasets["summary"]]
+    summary, outcomes = results.datasets["summary"], results.headlines
+    # Those of whole lives come first, if people were followed for life.
+    qalys = next(metric for metric in outcomes if metric.endswith("qalys"))
+    # A threshold that cannot be used is refused, not ignored.
+    weighs_costs = threshold is not None or ("cost" in summary and bool(others))
+    values = findings.values(results, threshold) if weighs_costs else {}
+    dimensions = figures.divided_by(results)
     return TEMPLATES.get_template("page.html").render(
         signature=SIGNATURE,
         attrs=results.attrs,
         package_version=ktm.__version__,
         years=counted(results.years, "year"),
         replicates=results.replicates,
+        few_replicates_warning=few_replicates_warning(results.replicates),
         baseline=baseline,
         others=others,
         point=results.points[0],
         points=len(study.points),
-        outcomes={metric: HEADLINES[metric] for metric in outcomes},
-        findings=findings.of_policies(results, outcomes),
+        outcomes=outcomes,
+        qalys=qalys,
+        findings=findings.of_policies(results, list(outcomes)),
+        gaps={
+            title: findings.gaps(results, measure, dimensions) for measure, title in GAPS.items()
+        },
+        values=values,
+        cost_basis=_costs.basis_text(summary) if values else "",
+        threshold=None if threshold is None else f"{threshold:,.15g}",
         empty_groups=[group_name(label) for label in results.empty_groups()],
-        robustness=findings.across_points(study) if len(study.points) > 1 else {},
-        sections=figures.sections(results, study),
+        robustness=findings.across_points(study, qalys) if len(study.points) > 1 else {},
+        sections=figures.sections(results, study, qalys, threshold),
         assumptions=assumptions.of(
             results.inputs, list(study.sweep())[1:] if results.points[0] else []
         ),
