@@ -26,9 +26,12 @@ find_package(hwy REQUIRED)
 find_package(NLopt REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(yaml-cpp REQUIRED)
+find_package(ZLIB REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 find_path(CLP_INCLUDE_DIR coin/ClpSimplex.hpp REQUIRED)
 find_path(DEFLATE_INCLUDE_DIR libdeflate.h REQUIRED)
+find_path(READSTAT_INCLUDE_DIR readstat.h REQUIRED)
+find_path(UTF8PROC_INCLUDE_DIR utf8proc.h REQUIRED)
 include(cmake/libraries.cmake)
 include(cmake/static.cmake)
 include(cmake/units.cmake)
@@ -71,7 +74,8 @@ target_include_directories(ktm PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(ktm SYSTEM PRIVATE
-  ${CLP_INCLUDE_DIR} ${DEFLATE_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR})
+  ${CLP_INCLUDE_DIR} ${DEFLATE_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR} ${READSTAT_INCLUDE_DIR}
+  ${UTF8PROC_INCLUDE_DIR})
 target_compile_definitions(ktm INTERFACE
   $<BUILD_INTERFACE:KTM_DATA_DIR="${PROJECT_SOURCE_DIR}">
   $<INSTALL_INTERFACE:KTM_DATA_DIR="$<INSTALL_PREFIX>/${CMAKE_INSTALL_DATADIR}/ktm">)
@@ -79,7 +83,7 @@ target_compile_definitions(ktm PRIVATE KTM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ktm PRIVATE
   $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:Eigen3::Eigen> fmt::fmt hdf5::hdf5_cpp
   hdf5::hdf5_hl hdf5::hdf5 hwy::hwy hwy::hwy_contrib ktm::libraries NLopt::nlopt Threads::Threads
-  yaml-cpp)
+  yaml-cpp ZLIB::ZLIB)
 
 add_executable(ktm_cli ${cli_sources})
 ktm_configure(ktm_cli)

@@ -22,7 +22,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # Only those who link the library need these.
-  set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "coinor-libclp-dev, libdeflate-dev, libfmt-dev, libhdf5-dev, libhwy-dev, libnlopt-dev, libyaml-cpp-dev")
+  string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS coinor-libclp-dev libdeflate-dev libfmt-dev
+    libhdf5-dev libhwy-dev libnlopt-dev libreadstat-dev libutf8proc-dev libyaml-cpp-dev zlib1g-dev)
   include(CPack)
 endif()

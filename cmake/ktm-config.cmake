@@ -8,6 +8,7 @@ find_dependency(fmt)
 find_dependency(hwy)
 find_dependency(NLopt)
 find_dependency(yaml-cpp)
+find_dependency(ZLIB)
 include(${CMAKE_CURRENT_LIST_DIR}/libraries.cmake)
 
 include(${CMAKE_CURRENT_LIST_DIR}/ktm-targets.cmake)

@@ -6,7 +6,8 @@ add_executable(ktm_tests main.cpp ${test_sources} ${support_sources})
 set_property(SOURCE main.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 ktm_configure(ktm_tests)
 target_include_directories(ktm_tests PRIVATE .)
-target_link_libraries(ktm_tests PRIVATE ktm Boost::headers doctest::doctest Eigen3::Eigen fmt::fmt)
+target_link_libraries(ktm_tests PRIVATE ktm Boost::headers doctest::doctest Eigen3::Eigen fmt::fmt
+  ZLIB::ZLIB)
 # Tests spend their time in the library, and compile much faster this way.
 target_compile_options(ktm_tests PRIVATE -Og)
 target_compile_definitions(ktm_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)

@@ -1,6 +1,7 @@
 #include "io/text/table.hpp"
 
 #include <doctest/doctest.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -13,8 +14,15 @@ Table data(const std::string& text, TableFormat format = {}) {
   return {text, "t.csv", {"id", "x"}, std::move(format)};
 }
 
-std::vector<double> dates_of(const std::string& rows, DateOrder order = DateOrder::unstated) {
-  return data("x;id\n" + rows, {.dates = order}).dates(0);
+std::vector<double> dates_of(const std::string& rows, const std::string& format = "") {
+  const DateFormat dates = format.empty() ? DateFormat{} : read_date_format(format, {}, "it");
+  return data("x;id\n" + rows, {.dates = dates}).dates(0);
+}
+
+std::string notes_of(const Table& table) {
+  std::vector<std::string> notes;
+  table.give_notes(notes);
+  return fmt::format("{}", fmt::join(notes, "\n"));
 }
 
 // By `date -ud 2020-04-03 +%s`, over 86400.
@@ -37,16 +45,84 @@ TEST_CASE("a date reads the same however it is spelled") {
 TEST_CASE("the order of day and month is stated or shown, and never guessed") {
   CHECK_REFUSED(dates_of("04/04/2020\n03/04/2020"),
                 "t.csv:3: column 'x' is '03/04/2020', which may be 2020-04-03 or 2020-03-04");
-  CHECK(dates_of("03/04/2020", DateOrder::day_first)[0] == third_of_april);
-  CHECK(dates_of("4/3/2020", DateOrder::month_first)[0] == third_of_april);
+  CHECK(dates_of("03/04/2020", "DD/MM/YYYY")[0] == third_of_april);
+  CHECK(dates_of("4/3/2020", "MM/DD/YYYY")[0] == third_of_april);
   CHECK(dates_of("3.4.2020\n13.4.2020")[0] == third_of_april);
   CHECK(dates_of("4/3/2020\n4/13/2020")[0] == third_of_april);
   CHECK_REFUSED(dates_of("13/4/2020\n4/13/2020"),
                 "t.csv:3: column 'x' is '4/13/2020', which is no");
-  CHECK_REFUSED(dates_of("13/4/2020", DateOrder::month_first), "no date with the month first");
-  CHECK(read_date_order("%d.%m.%Y", {}, "it") == DateOrder::day_first);
-  CHECK(read_date_order("MM/DD/YYYY", {}, "it") == DateOrder::month_first);
-  CHECK_REFUSED(read_date_order("american", {}, "it"), "give DD/MM/YYYY");
+  CHECK_REFUSED(dates_of("13/4/2020", "MM/DD/YYYY"), "no date with the month first");
+  CHECK(dates_of("03.04.2020", "%d.%m.%Y")[0] == third_of_april);
+  CHECK_REFUSED(read_date_format("american", {}, "it"), "give DD/MM/YYYY");
+}
+
+TEST_CASE("day numbers and years of two digits are dates once their origin is stated") {
+  // 1960 and 1899-12-30 lie 3653 and 25569 days before 1970, and 1582-10-14 lies 12219379200 s.
+  for (const auto& [text, format] : {std::pair{"22008", "sas"},
+                                     {"22008.0", "Stata"},
+                                     {"43924", "excel"},
+                                     {"18355", "r"},
+                                     {"13805251200", "spss"},
+                                     {"2", "days since 2020-04-01"},
+                                     {"1585872000", "seconds since 1970-01-01"},
+                                     {"04/03/2020", "MM/DD/YYYY or sas"},
+                                     {"20200403", "sas"},
+                                     {"03APR20", "DDMONYY"},
+                                     {"4/3/20", "%m/%d/%y"},
+                                     {"20-04-03", "YY-MM-DD"}}) {
+    const std::string name = format;
+    CHECK_MESSAGE(dates_of(text, name) == std::vector{third_of_april}, name);
+  }
+  CHECK(format_date(dates_of("03APR40", "DDMONYY")[0]) == "1940-04-03");
+  CHECK(format_date(dates_of("03APR35", "DDMONYY from 1930")[0]) == "1935-04-03");
+  CHECK_REFUSED(dates_of("21929"), "2020-01-15 in SAS or Stata, 1960-01-14 in a spreadsheet");
+  CHECK_REFUSED(dates_of("15JAN20"), "such as DDMONYY");
+  CHECK_REFUSED(dates_of("1", "sas or excel"), "it is 'sas or excel'");
+}
+
+TEST_CASE("the missing values of pandas, SAS, Stata and databases are no levels") {
+  const Table table = data("id,x\n1,<NA>\n2,.a\n3,.Z\n4,._\n5,NaT\n6,\\N\n7,#NULL!\n8,Nat\n9,.5\n");
+  CHECK(table.levels(1).labels == std::vector<std::string>{"Nat", ".5"});
+}
+
+TEST_CASE("labels that print alike are one") {
+  const Table table = data(
+      "id,x\n1,Orl\u00E9ans\n2,Orle\u0301ans\n3,West "
+      "End\n4,West\u00A0End\n5,West\u202FEnd\u200B\n");
+  CHECK(table.levels(1).labels == std::vector<std::string>{"Orl\u00E9ans", "West End"});
+}
+
+TEST_CASE("stray quotes swallow no rows") {
+  const Table tabs = data("id\tx\na\t\"SEE CHART\nb\t\nc\t5 FT 2\"\nd\t\"OPEN\n");
+  CHECK(tabs.levels(0).labels == std::vector<std::string>{"a", "b", "c", "d"});
+  CHECK(notes_of(tabs).ends_with("stray quote, which is read as text: 2, the first on line 2"));
+  CHECK(data("id\tx\ty\n\"a\t2\"\t3\n").number(0, 2) == 3);
+  CHECK_REFUSED(data("id,x\na,\"SEE CHART\nb,\nc,5 FT 2\"\n"),
+                "t.csv:2: a quote opens in this row and closes on line 4");
+  const Table remark = data("id,x\na,\"two\nlines\"\nb,1\n");
+  CHECK(remark.cell(0, 1) == "two\nlines");
+  CHECK(notes_of(remark).ends_with("the first on lines 2 to 3"));
+}
+
+TEST_CASE("R's write.table is read with its spaces and row names") {
+  for (const char* text : {"\"id\" \"x\"\n\"a b\" 1.5\n\"c\" NA\n",
+                           "\"id\" \"x\"\n\"1\" \"a b\" 1.5\n\"2\" \"c\" NA\n",
+                           "\"id\"\t\"x\"\n\"7\"\t\"a b\"\t1.5\n\"9\"\t\"c\"\tNA\n",
+                           "\"id\",\"x\"\n\"1\",\"a b\",1.5\n\"2\",\"c\",NA\n"}) {
+    const Table table = data(text);
+    CHECK(table.levels(table.column("id")).labels == std::vector<std::string>{"a b", "c"});
+    CHECK(table.number(0, table.column("x")) == 1.5);
+  }
+  CHECK_REFUSED(data("id x\n1 a 2\n"), "row.names = FALSE");
+  CHECK_REFUSED(data("id x y\na 2\n"), "write NA for an empty cell");
+}
+
+TEST_CASE("a decimal mark is proven only for its own column") {
+  CHECK_REFUSED(data("id;x\n1,2;1,500\n").numbers(1), "its comma may not be a decimal one");
+  CHECK_REFUSED(data("id;x\n1.25;3.821\n").numbers(1), "its point may group thousands");
+  CHECK_REFUSED(data("id\tx\n1,25\t3.821\n").numbers(1), "its point may group thousands");
+  CHECK(data("id;x\na;1,500\n", {.decimal_mark = DecimalMark::comma}).number(0, 1) == 1.5);
+  CHECK(data("id;x\na;3.821\n", {.decimal_mark = DecimalMark::point}).number(0, 1) == 3.821);
 }
 
 TEST_CASE("what is no date is refused") {

@@ -37,7 +37,15 @@ def test_the_debian_package_names_its_libraries_and_runs():
     (package,) = Path().glob("ktm_*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends")
     # HDF5 is linked into the program, and brings libsz.
-    for library in ("libdeflate", "libhwy", "libsz", "libyaml-cpp"):
+    for library in (
+        "libdeflate",
+        "libhwy",
+        "libreadstat",
+        "libsz",
+        "libutf8proc",
+        "libyaml-cpp",
+        "zlib1g",
+    ):
         assert library in depends
     run("dpkg-deb", "--extract", package, "unpacked")
     assert_runs_from_its_own_files(Path("unpacked/usr"))

@@ -20,11 +20,11 @@ io::RankingRequest ranking_request_from(const Arguments& arguments) {
                              arguments.find("--status")};
   if (const auto profile = arguments.find("--columns"))
     request.profile = io::load_column_profile(*profile);
-  io::DateOrder& order = request.profile.format.dates;
+  io::DateFormat& format = request.profile.format.dates;
   if (const auto dates = arguments.find("--dates"))
-    order = io::read_date_order(*dates, {}, "--dates");
+    format = io::read_date_format(*dates, {}, "--dates");
   if (const auto date = arguments.find("--date"))
-    request.day = io::read_date(*date, order, {}, "--date");
+    request.day = io::read_date(*date, format, {}, "--date");
   return request;
 }
 
@@ -121,7 +121,8 @@ Command rank_command() {
        {"--antibodies", Kind::value, "CSV", "Unacceptable antigens: id, unacceptable; or none"},
        {"--status", Kind::value, "CSV", "Dated changes: id, date, status, cpra"},
        {"--date", Kind::value, "DATE", "The day of every match run (default: each donor's own)"},
-       {"--dates", Kind::value, "FORMAT", "DD/MM/YYYY or MM/DD/YYYY, where the files leave doubt"},
+       {"--dates", Kind::value, "FORMAT",
+        "Where the files leave doubt: DD/MM/YYYY, MM/DD/YY, or sas or excel for day numbers"},
        {"--top", Kind::value, "N", "Show only the first N of each match run"},
        {"--csv", Kind::flag, "", "Print CSV, at full precision"}},
       {"ktm rank --policy unos-1995 --candidates list.csv --donors donors.csv --top 5",

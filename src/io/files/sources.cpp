@@ -71,22 +71,28 @@ Yaml Sources::yaml(const fs::path& path) {
 }
 
 Table Sources::table(const Field& field, const std::vector<std::string>& expected_columns) {
-  Text file = data(field, most_table_bytes);
-  return {file.text, std::move(file.name), expected_columns};
+  return {data(field, {expected_columns, most_table_bytes}), expected_columns};
 }
 
-Sources::Text Sources::data(const Field& field, std::size_t most_bytes) {
+TableText Sources::data(const Field& field, const TableRequest& request) {
   fs::path& path = table_paths_[{base_of(field), field.text()}];
   if (path.empty()) path = path_from(base_of(field), field.text());
-  if (!texts_.contains(path) && !is_file(path)) {
+  if (!read_tables_.contains(path) && !is_file(path)) {
     field.fail(fmt::format(
         "names the table {}, but there is no file {}; mend the name (it is taken from the "
         "folder of the file that gives it), or restore the table",
         in_quotes(field.text()), in_quotes(path.string())));
   }
-  const std::string& content = text(path, most_bytes);
-  remember(field, path, "tables", tables_);
-  return {content, path.string()};
+  std::vector<ReadTable>& read = read_tables_[path];
+  auto found = std::ranges::find_if(read, [&](const ReadTable& one) {
+    return one.kept == request.kept && one.names == request.names;
+  });
+  if (found == read.end())
+    found = read.insert(found, {request.kept, request.names, read_table_file(path, request)});
+  const TableText& table = found->text;
+  const std::string name = path.filename().string() + (table.is_converted ? ".csv" : "");
+  remember(field, path, add_frozen("tables", name, *table.text, tables_));
+  return table;
 }
 
 void Sources::keep(const std::string& name, const std::string& content) {
@@ -97,18 +103,16 @@ Yaml Sources::bundled_yaml(Bundle::Kind kind, const Field& field, std::string_vi
                            std::vector<InputFile>& frozen) {
   const fs::path path = resolve(kind, field);
   Yaml root = yaml(path);
-  remember(field, path, folder, frozen);
+  remember(field, path, add_frozen(folder, path.filename().string(), texts_.at(path), frozen));
   if (path == bundle_.find(kind, field.text())) field.node().resolved_path = field.text();
   return root;
 }
 
-void Sources::remember(const Field& field, const fs::path& path, std::string_view folder,
-                       std::vector<InputFile>& frozen) {
-  const std::string name = add_frozen(folder, path.filename().string(), texts_.at(path), frozen);
+void Sources::remember(const Field& field, const fs::path& path, std::string frozen_name) {
   std::string& absolute = absolute_paths_[path];
   if (absolute.empty()) absolute = fs::weakly_canonical(fs::absolute(path)).string();
   field.node().resolved_path = absolute;
-  field.node().frozen_path = name;
+  field.node().frozen_path = std::move(frozen_name);
 }
 
 FrozenInputs Sources::freeze(const Yaml& scenario) const {
@@ -120,6 +124,8 @@ FrozenInputs Sources::freeze(const Yaml& scenario) const {
 std::vector<fs::path> Sources::files() const {
   std::vector<fs::path> paths;
   for (const auto& [path, content] : texts_) paths.push_back(path);
+  for (const auto& [path, tables] : read_tables_) paths.push_back(path);
+  std::ranges::sort(paths);
   return paths;
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "io/formats/table_file.hpp"
 #include "io/text/field.hpp"
 #include "io/text/table.hpp"
 #include "ktm/io/load.hpp"
@@ -44,11 +45,7 @@ class Sources {
   Yaml profile(const Field& field) {
     return bundled_yaml(Bundle::Kind::columns, field, "tables", tables_);
   }
-  struct Text {
-    std::string_view text;
-    std::string name;
-  };
-  Text data(const Field& field, std::size_t most_bytes = most_data_bytes);
+  TableText data(const Field& field, const TableRequest& request);
 
   // Freezes a table that was made from the inputs.
   void keep(const std::string& name, const std::string& content);
@@ -59,8 +56,14 @@ class Sources {
  private:
   Yaml bundled_yaml(Bundle::Kind kind, const Field& field, std::string_view folder,
                     std::vector<InputFile>& frozen);
-  void remember(const Field& field, const std::filesystem::path& path, std::string_view folder,
-                std::vector<InputFile>& frozen);
+  void remember(const Field& field, const std::filesystem::path& path, std::string frozen_name);
+
+  // One file may be read for different columns, as when it holds both candidates and donors.
+  struct ReadTable {
+    std::vector<std::string> kept;
+    ColumnNames names;
+    TableText text;
+  };
 
   // A name as it was typed, with the folder that it is taken from.
   using Mention = std::pair<std::filesystem::path, std::string>;
@@ -70,6 +73,7 @@ class Sources {
   std::map<Mention, std::filesystem::path> table_paths_;
   std::map<std::filesystem::path, std::string> absolute_paths_;
   std::map<std::filesystem::path, std::string> texts_;
+  std::map<std::filesystem::path, std::vector<ReadTable>> read_tables_;
   std::vector<InputFile> policies_;
   std::vector<InputFile> tables_;
 };

@@ -6,6 +6,7 @@
 
 #include "core/text.hpp"
 #include "io/files/sources.hpp"
+#include "io/people/registrations.hpp"
 #include "io/text/text_file.hpp"
 
 namespace ktm::io {
@@ -55,11 +56,20 @@ std::string code_value(const Field& field) {
   return field.node().kind == Yaml::Kind::empty ? std::string() : field.text();
 }
 
+void read_sources(const Field& field, ColumnProfile::Column& column) {
+  const bool is_list = field.node().kind == Yaml::Kind::list && !field.items().empty();
+  for (const Field& item : is_list ? field.items() : std::vector{field})
+    column.or_from.push_back(item.label());
+  column.from = column.or_from.front();
+  column.or_from.erase(column.or_from.begin());
+}
+
 ColumnProfile::Column read_column(const Field& field) {
   ColumnProfile::Column column{column_name(field.key()), field.key()};
   if (!field.is_map()) return {column.name, field.label()};
-  field.with_keys({"from", "unit", "times", "codes", "otherwise"});
-  if (const auto from = field.find("from")) column.from = from->label();
+  field.with_keys({"from", "unit", "times", "codes", "otherwise", "value"});
+  if (const auto from = field.find("from")) read_sources(*from, column);
+  if (const auto value = field.find("value")) column.constant = value->label();
   Conversion& conversion = column.conversion;
   if (const auto unit = field.find("unit")) read_unit(*unit, column);
   if (const auto times = field.find("times")) conversion.times *= times->number({-1e15, 1e15});
@@ -67,7 +77,7 @@ ColumnProfile::Column read_column(const Field& field) {
   if (const auto otherwise = field.find("otherwise")) conversion.otherwise = code_value(*otherwise);
   if (const auto codes = field.find("codes")) {
     for (const Field& code : codes->entries()) {
-      if (!conversion.codes.emplace(lower_case(code.key()), code_value(code)).second)
+      if (!conversion.codes.emplace(code_key(code.key()), code_value(code)).second)
         code.fail("is given twice, since case does not count; keep only one");
     }
   }
@@ -75,9 +85,11 @@ ColumnProfile::Column read_column(const Field& field) {
 }
 
 // These stay, since without them ids would be row numbers, or more candidates would get offers.
+constexpr std::array columns_never_ignored{"id", "unacceptable", "active", "other_antigens"};
+
 void hide_other_columns(Table& table) {
   std::vector<std::pair<const char*, std::size_t>> kept;
-  for (const char* name : {"id", "unacceptable", "active", "other_antigens"}) {
+  for (const char* name : columns_never_ignored) {
     if (const auto column = table.find_column(name)) kept.emplace_back(name, *column);
   }
   table.hide_columns();
@@ -95,7 +107,106 @@ void refuse_unconverted(const Table& table, const ColumnProfile::Column& column)
                               in_quotes(column.from), in_quotes(column.name)));
 }
 
+std::optional<std::size_t> find_source(const Table& table, const ColumnProfile::Column& column) {
+  for (const std::string& name : column.sources()) {
+    if (const auto found = table.find_column(name)) return found;
+  }
+  return std::nullopt;
+}
+
+void add_our_columns(Table& table, const std::vector<ColumnProfile::Column>& columns,
+                     bool hides_others) {
+  // All are found first, since one may take the name of another's source.
+  std::vector<std::optional<std::size_t>> sources;
+  for (const ColumnProfile::Column& column : columns) sources.push_back(find_source(table, column));
+  if (hides_others) hide_other_columns(table);
+  std::vector<std::string> lacking;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const ColumnProfile::Column& column = columns[i];
+    if (const auto source = sources[i]) {
+      table.add_column(column.name, *source, column.conversion);
+      continue;
+    }
+    refuse_unconverted(table, column);
+    if (column.constant) {
+      table.add_constant(column.name, *column.constant);
+    } else {
+      lacking.push_back(fmt::format("{} (for {})", in_quotes(column.from), in_quotes(column.name)));
+    }
+  }
+  if (!lacking.empty())
+    table.add_note(
+        fmt::format("the profile names columns that are not there: {}", fmt::join(lacking, ", ")));
+}
+
+// Calls read(layout, value) for each section that the map has.
+template <typename Read>
+void for_each_layout(const std::optional<Field>& map, ColumnProfile& profile, Read read) {
+  if (!map) return;
+  map->with_keys({section_names.begin(), section_names.end()});
+  for (std::size_t i = 0; i < section_names.size(); ++i) {
+    if (const auto field = map->find(section_names[i])) read(profile.layouts[i], *field);
+  }
+}
+
+void read_names(ColumnProfile::Layout& layout, const Field& field) {
+  if (field.node().kind != Yaml::Kind::list) {
+    layout.names.folder = Sources::base_of(field);
+    layout.names.file = field.text();
+    return;
+  }
+  for (const Field& item : field.items()) layout.names.listed.push_back(item.label());
+}
+
+void read_row_rules(ColumnProfile::Layout& layout, const Field& field) {
+  constexpr std::size_t most_rules = 100;
+  if (field.items().size() > most_rules)
+    field.fail(fmt::format("has more than the limit of {} rules; use fewer", most_rules));
+  for (const Field& item : field.items()) layout.leave_out.emplace_back(item);
+}
+
+void read_join(ColumnProfile::Layout& layout, const Field& field) {
+  if (field.key() != "candidates" && field.key() != "donors")
+    field.fail("cannot be; only the rows of candidates and of donors are joined");
+  layout.join_by =
+      field.is_map() ? field.with_keys({"by", "optional"})["by"].label() : field.label();
+  layout.join_is_optional = field.is_map() && is_optional(field);
+}
+
+void read_layouts(const Field& root, ColumnProfile& profile) {
+  if (const auto names = root.find("names"); names && !names->is_map()) {
+    for (ColumnProfile::Layout& layout : profile.layouts) read_names(layout, *names);
+  } else {
+    for_each_layout(names, profile, read_names);
+  }
+  for_each_layout(root.find("leave_out"), profile, read_row_rules);
+  for_each_layout(root.find("join"), profile, read_join);
+}
+
+void read_spellings(const Field& root, ColumnProfile& profile) {
+  if (const auto dates = root.find("dates"))
+    profile.format.dates = read_date_format(dates->text(), dates->where(), dates->name());
+  if (const auto missing = root.find("missing")) {
+    for (const Field& item : missing->items()) profile.format.missing.push_back(item.text());
+  }
+  if (const auto mark = root.find("decimal_mark")) {
+    profile.format.decimal_mark =
+        mark->choice({"point", "comma"}) == 0 ? DecimalMark::point : DecimalMark::comma;
+  }
+  if (const auto encoding = root.find("encoding")) {
+    profile.encoding = encoding->label();
+    if (!is_known_encoding(profile.encoding))
+      encoding->fail("is unknown; give a name that 'iconv -l' lists, such as windows-1251");
+  }
+}
+
 }  // namespace
+
+std::vector<std::string> ColumnProfile::Column::sources() const {
+  std::vector<std::string> names{from};
+  names.insert(names.end(), or_from.begin(), or_from.end());
+  return names;
+}
 
 std::vector<std::pair<std::string, double>> units_converted_to(std::string_view ours) {
   std::vector<std::pair<std::string, double>> others;
@@ -110,35 +221,44 @@ std::string_view ColumnProfile::name_of(Section section) {
   return section_names.at(static_cast<std::size_t>(section));
 }
 
-Table ColumnProfile::table(Section section, std::string_view text, std::string file,
+TableRequest ColumnProfile::request(Section section, std::vector<std::string> expected) const {
+  const std::vector<Column>& columns = sections[static_cast<std::size_t>(section)];
+  const Layout& layout = layouts[static_cast<std::size_t>(section)];
+  for (std::string& name : expected) name = source_of(section, name).value_or(name);
+  TableRequest request{std::move(expected), most_data_bytes, {}, layout.names, encoding};
+
+  const bool keeps_all = keeps_other_columns || columns.empty();
+  const auto read_too = [&](const std::vector<std::string>& names) {
+    for (const std::string& name : names) {
+      if (!find_label(request.expected, name)) request.expected.push_back(name);
+      if (!keeps_all) request.kept.push_back(column_name(name));
+    }
+  };
+  for (const Column& column : columns) read_too(column.sources());
+  for (const RowRule& rule : layout.leave_out) read_too(rule.columns());
+  if (layout.join_by) read_too({*layout.join_by});
+  if (!keeps_all) read_too({columns_never_ignored.begin(), columns_never_ignored.end()});
+  return request;
+}
+
+Table ColumnProfile::table(Section section, const TableText& text,
                            std::vector<std::string> expected) const {
   const std::vector<Column>& columns = sections[static_cast<std::size_t>(section)];
-  for (std::string& name : expected) name = source_of(section, name).value_or(name);
-  Table table(text, std::move(file), expected, format);
-
-  // All are found first, since one may take the name of another's source.
-  std::vector<std::optional<std::size_t>> sources;
-  for (const Column& column : columns) sources.push_back(table.find_column(column.from));
-  if (!keeps_other_columns && !columns.empty()) hide_other_columns(table);
-  std::vector<std::string> lacking;
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    if (const auto source = sources[i]) {
-      table.add_column(columns[i].name, *source, columns[i].conversion);
-    } else {
-      refuse_unconverted(table, columns[i]);
-      lacking.push_back(
-          fmt::format("{} (for {})", in_quotes(columns[i].from), in_quotes(columns[i].name)));
-    }
-  }
-  if (!lacking.empty())
-    table.add_note(
-        fmt::format("the profile names columns that are not there: {}", fmt::join(lacking, ", ")));
+  const Layout& layout = layouts[static_cast<std::size_t>(section)];
+  Table table(text, request(section, std::move(expected)).expected, format);
+  for (const RowRule& rule : layout.leave_out) rule.apply(table);
+  std::optional<std::size_t> person;
+  if (layout.join_by && has_column_for_rule(table, *layout.join_by, layout.join_is_optional,
+                                            "to join a person's rows"))
+    person = table.column(*layout.join_by);
+  add_our_columns(table, columns, !keeps_other_columns && !columns.empty());
+  if (person) join_registrations(table, *person);
   return table;
 }
 
 Table ColumnProfile::open(Section section, const std::filesystem::path& path,
-                          std::vector<std::string> expected) const {
-  return table(section, read_text_file(path, most_data_bytes), path.string(), std::move(expected));
+                          const std::vector<std::string>& expected) const {
+  return table(section, read_table_file(path, request(section, expected)), expected);
 }
 
 const ColumnProfile::Column* ColumnProfile::find(Section section, std::string_view name) const {
@@ -153,15 +273,14 @@ std::optional<std::string> ColumnProfile::source_of(Section section, std::string
 }
 
 ColumnProfile read_column_profile(const Field& root) {
-  std::vector<std::string> keys{"format", "dates", "missing", "other_columns", "antibodies_file"};
+  std::vector<std::string> keys{"format",        "dates",          "missing",   "decimal_mark",
+                                "encoding",      "names",          "leave_out", "join",
+                                "other_columns", "antibodies_file"};
   keys.insert(keys.end(), section_names.begin(), section_names.end());
   root.with_keys(keys);
   ColumnProfile profile;
-  if (const auto dates = root.find("dates"))
-    profile.format.dates = read_date_order(dates->text(), dates->where(), dates->name());
-  if (const auto missing = root.find("missing")) {
-    for (const Field& item : missing->items()) profile.format.missing.push_back(item.text());
-  }
+  read_spellings(root, profile);
+  read_layouts(root, profile);
   if (const auto others = root.find("other_columns"))
     profile.keeps_other_columns = others->choice({"keep", "ignore"}) == 0;
   if (const auto file = root.find("antibodies_file")) profile.antibodies_file = file->label();

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "io/formats/table_file.hpp"
+#include "io/people/row_rules.hpp"
 #include "io/text/field.hpp"
 #include "io/text/table.hpp"
 #include "ktm/io/load.hpp"
@@ -20,17 +22,31 @@ struct ColumnProfile {
     std::string name;  // ours
     std::string from;
     Conversion conversion;
-    bool states_unit = false;  // by `unit` or `times`
-    std::string converted_to;  // the unit that `unit` leads to, such as "cm"
+    bool states_unit = false;             // by `unit` or `times`
+    std::string converted_to;             // the unit that `unit` leads to, such as "cm"
+    std::vector<std::string> or_from;     // for a file that lacks `from`
+    std::optional<std::string> constant;  // for a file that lacks them all
+
+    std::vector<std::string> sources() const;
+  };
+
+  // Which of a file's rows are people, and what its columns are called if it does not say.
+  struct Layout {
+    ColumnNames names;
+    std::vector<RowRule> leave_out;
+    std::optional<std::string> join_by;
+    bool join_is_optional = false;
   };
 
   static std::string_view name_of(Section section);  // its key in a profile
 
-  // The file's table, with our columns added. One whose source the file lacks is left out.
-  Table table(Section section, std::string_view text, std::string file,
-              std::vector<std::string> expected) const;
+  // What to read of a file that should have some of our `expected` columns.
+  TableRequest request(Section section, std::vector<std::string> expected) const;
+  // The table of the text that was read so, with the profile's rows and our columns. One whose
+  // source the file lacks is left out.
+  Table table(Section section, const TableText& text, std::vector<std::string> expected) const;
   Table open(Section section, const std::filesystem::path& path,
-             std::vector<std::string> expected) const;
+             const std::vector<std::string>& expected) const;
 
   // What the profile says of one of our columns, or null.
   const Column* find(Section section, std::string_view name) const;
@@ -39,6 +55,8 @@ struct ColumnProfile {
 
   TableFormat format;
   std::array<std::vector<Column>, section_count> sections;
+  std::array<Layout, section_count> layouts;
+  std::string encoding;
   bool keeps_other_columns = true;
   std::string antibodies_file;  // its usual name, beside the candidates' file
 };

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <charconv>
 #include <tuple>
+#include <unordered_set>
 
 #include "core/text.hpp"
+#include "io/people/registrations.hpp"
 
 namespace ktm::io {
 namespace {
@@ -109,11 +111,10 @@ const std::vector<std::string>& PeopleFile::own_columns(Section section) {
   return section == Section::donors ? of_donors : of_candidates;
 }
 
-PeopleFile::PeopleFile(const ColumnProfile& profile, Section section, std::string_view text,
-                       std::string name)
+PeopleFile::PeopleFile(const ColumnProfile& profile, Section section, const TableText& text)
     : profile_(&profile),
       section_(section),
-      table_(profile.table(section, text, std::move(name), own_columns(section))) {
+      table_(profile.table(section, text, own_columns(section))) {
   // Without these, ids would be row numbers or more candidates get offers, and nothing would show
   // it.
   for (const char* column : {"id", "unacceptable", "active", "other_antigens"}) {
@@ -132,17 +133,39 @@ std::optional<std::string> PeopleFile::source_of(std::string_view column) const 
 }
 
 bool PeopleFile::is_source(std::string_view column) const {
-  return std::ranges::any_of(
-      profile_->sections[static_cast<std::size_t>(section_)],
-      [&](const ColumnProfile::Column& one) { return column_name(one.from) == column; });
+  return std::ranges::any_of(profile_->sections[static_cast<std::size_t>(section_)],
+                             [&](const ColumnProfile::Column& one) {
+                               return std::ranges::count(one.sources(), column, column_name) > 0;
+                             });
+}
+
+void PeopleFile::leave_out_those_gone(double day, std::string_view why) {
+  leave_out(has_left_before(table_, day), why);
+}
+
+void PeopleFile::leave_out_arrivals_outside(Range days, std::string_view why) {
+  const auto column = find(has_donors() ? "date" : "listed_date");
+  if (!column || has("arrived_month")) return;
+  std::vector<bool> marked;
+  for (const double day : table_.dates(*column, Table::Missing::as_nan))
+    marked.push_back(day < days.least || day > days.most);
+  leave_out(marked, why);
+}
+
+void PeopleFile::leave_out(const std::vector<bool>& marked, std::string_view why) {
+  const auto count = static_cast<std::size_t>(std::count(marked.begin(), marked.end(), true));
+  if (count == 0 || count == rows()) return;
+  table_.leave_out(marked, why);
+  read_ids();
 }
 
 void PeopleFile::read_ids() {
   const auto column = find("id");
+  ids_ = std::vector<std::string>();
   ids_.reserve(rows());
   for (std::size_t row = 0; row < rows(); ++row) {
     if (!column) {
-      ids_.push_back(std::to_string(row + 1));
+      ids_.push_back(std::to_string(table_.place_in_file(row) + 1));
       continue;
     }
     if (table_.is_missing(row, *column))
@@ -175,6 +198,24 @@ std::optional<std::size_t> PeopleFile::row_of(std::string_view id) const {
 std::string_view plain_text(std::string_view cell) {
   const bool guarded = cell.starts_with('\'') && cell.find_first_of("=+-@") == 1;
   return guarded ? cell.substr(1) : cell;
+}
+
+void leave_out_rows_of_absent(const std::vector<const PeopleFile*>& files, Table& table) {
+  std::unordered_set<std::string_view> absent;
+  for (const PeopleFile* file : files) {
+    if (!file->has_ids()) return;  // which rows_named refuses
+    for (const std::string_view cell : file->table().cells_left_out(file->table().column("id")))
+      absent.insert(plain_text(cell));
+  }
+  if (absent.empty()) return;
+  const std::size_t column = table.column("id");
+  std::vector<bool> marked(table.rows());
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const std::string_view id = plain_text(table.cell(row, column));
+    const auto has_it = [&](const PeopleFile* file) { return file->row_of(id).has_value(); };
+    marked[row] = absent.contains(id) && std::ranges::none_of(files, has_it);
+  }
+  table.leave_out(marked, "their candidate's row is left out");
 }
 
 std::vector<std::pair<std::size_t, std::size_t>> rows_named(

@@ -26,8 +26,7 @@ class PeopleFile {
  public:
   using Section = ColumnProfile::Section;
 
-  PeopleFile(const ColumnProfile& profile, Section section, std::string_view text,
-             std::string name);
+  PeopleFile(const ColumnProfile& profile, Section section, const TableText& text);
 
   // The columns that have a meaning of their own.
   static const std::vector<std::string>& own_columns(Section section);
@@ -54,7 +53,13 @@ class PeopleFile {
   // With the digits in an id taken as numbers: c9 comes before c10.
   const std::vector<std::uint32_t>& rows_by_id() const { return rows_by_id_; }
 
+  // These leave out rows that a run will never meet, so that their other values need not be there.
+  // The days are since 1970, and `why` is as for Table::leave_out. They never leave out all rows.
+  void leave_out_those_gone(double day, std::string_view why);
+  void leave_out_arrivals_outside(Range days, std::string_view why);
+
  private:
+  void leave_out(const std::vector<bool>& marked, std::string_view why);
   void read_ids();
 
   const ColumnProfile* profile_;
@@ -66,6 +71,9 @@ class PeopleFile {
 
 // Without the apostrophe that keeps a spreadsheet from running it.
 std::string_view plain_text(std::string_view cell);
+
+// From a table of statuses or antibodies, leaves out the rows of those whom the files left out.
+void leave_out_rows_of_absent(const std::vector<const PeopleFile*>& files, Table& table);
 
 // The rows of other files that an id in `column` names: each a file's index and its row.
 std::vector<std::pair<std::size_t, std::size_t>> rows_named(

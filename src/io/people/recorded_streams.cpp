@@ -52,7 +52,7 @@ void RecordedStreams::note_left_out(const PeopleFile& file, const std::vector<st
                                     std::string_view why) {
   if (rows.empty()) return;
   notes_->push_back(fmt::format("{}: left out, since {}: {} of {} rows, the first on line {}",
-                                file.name(), why, rows.size(), file.rows(),
+                                file.name(), why, rows.size(), file.table().rows_in_file(),
                                 file.table().where(std::ranges::min(rows)).line));
 }
 

@@ -41,7 +41,7 @@ ColumnProfile read_profile(const Field& replay, Sources& sources) {
     profile = read_column_profile(Field(file));
   }
   if (const auto dates = unless_none(replay, "dates"))
-    profile.format.dates = read_date_order(dates->text(), dates->where(), dates->name());
+    profile.format.dates = read_date_format(dates->text(), dates->where(), dates->name());
   return profile;
 }
 
@@ -91,17 +91,19 @@ class ReplayReader {
 
   void read(PeopleFiles files) {
     check_streams();
-    open(files);
-    const std::optional<Table> status = open_table("status", Section::status, status_columns());
-    const std::optional<Table> antibodies =
-        open_table("antibodies", Section::antibodies, antibody_columns());
-    files.status = status ? &*status : nullptr;
-    files.antibodies = antibodies ? &*antibodies : nullptr;
     files.start = {date("start"), "give the date on which the study begins, as 'replay.start'"};
     if (const auto end = date("records_end")) {
       files.records_end = (*end - files.start.day.value_or(0)) / days_per_month;
       if (!files.start.day) replay_["records_end"].fail("needs 'replay.start'; add it");
     }
+    open(files);
+    leave_out_unmet(files);
+    const std::optional<Table> status =
+        open_table("status", Section::status, status_columns(), files);
+    const std::optional<Table> antibodies =
+        open_table("antibodies", Section::antibodies, antibody_columns(), files);
+    files.status = status ? &*status : nullptr;
+    files.antibodies = antibodies ? &*antibodies : nullptr;
     const Purposes wanted = purposes();
     take(read_people(files, wanted, scenario_->model, result_->notes), files.start);
     if (!wanted.drawn.empty()) {
@@ -161,26 +163,52 @@ class ReplayReader {
     return result;
   }
 
+  TableText text_of(const StreamSource& source, Section section) const {
+    return sources_->data(source.file,
+                          profile_->request(section, PeopleFile::own_columns(section)));
+  }
+
   PeopleFile open_people(const StreamSource& source, Section section) const {
-    const Sources::Text file = sources_->data(source.file);
-    PeopleFile people(*profile_, section, file.text, file.name);
+    PeopleFile people(*profile_, section, text_of(source, section));
+    if (people.table().rows_in_file() > 0) people.table().require_rows();
     if (source.resampled && people.rows() == 0)
       source.file.fail("has no rows to draw from; add some");
     return people;
   }
 
   std::optional<Table> open_table(std::string_view key, Section section,
-                                  std::vector<std::string> columns) const {
+                                  const std::vector<std::string>& columns,
+                                  const PeopleFiles& files) const {
     const auto field = unless_none(replay_, key);
     if (!field) return std::nullopt;
-    const Sources::Text file = sources_->data(*field);
-    return profile_->table(section, file.text, file.name, std::move(columns));
+    Table table = profile_->table(
+        section, sources_->data(*field, profile_->request(section, columns)), columns);
+    std::vector<const PeopleFile*> candidates;
+    for (const auto& entry : files.candidates) candidates.push_back(entry.file);
+    leave_out_rows_of_absent(candidates, table);
+    return table;
+  }
+
+  // Outcomes after the end of the records are not used, so they take nobody away.
+  void leave_out_unmet(const PeopleFiles& files) {
+    if (!files.start.day) return;
+    const double start = *files.start.day;
+    if (auto& file = is_one_file_ ? candidates_file_ : initial_file_) {
+      file->leave_out_those_gone(std::min(start, date("records_end").value_or(start)),
+                                 "they had left the list by the start");
+    }
+    constexpr std::string_view early = "they come before the start";
+    if (candidates_file_ && is_dated(candidates_) && !is_one_file_)
+      candidates_file_->leave_out_arrivals_outside({.least = start}, early);
+    if (donors_file_ && is_dated(donors_))
+      donors_file_->leave_out_arrivals_outside({.least = start}, early);
   }
 
   // One dated file may hold both those who were waiting at the start and those who came later.
   void open(PeopleFiles& files) {
     is_one_file_ = initial_ && candidates_ && is_dated(initial_) && is_dated(candidates_) &&
-                   sources_->data(initial_->file).text == sources_->data(candidates_->file).text;
+                   *text_of(*initial_, Section::candidates).text ==
+                       *text_of(*candidates_, Section::candidates).text;
     if (initial_ && !is_one_file_) {
       const PeopleFile& file = initial_file_.emplace(open_people(*initial_, Section::candidates));
       require_times(file, {"years_waiting", "listed_date", "arrived_month"}, "");

@@ -9,7 +9,6 @@
 #include "io/people/values/clock_columns.hpp"
 #include "io/scenario/overlay.hpp"
 #include "io/scenario/scenario_reader.hpp"
-#include "io/text/text_file.hpp"
 #include "policy/fluid_indices.hpp"
 
 namespace ktm::io {
@@ -18,8 +17,9 @@ namespace {
 using Section = ColumnProfile::Section;
 
 PeopleFile open(const ColumnProfile& profile, Section section, const std::string& path) {
-  PeopleFile file(profile, section, read_text_file(path, most_data_bytes), path);
-  if (file.rows() == 0) throw UserError(file.table().header(), "the table has no rows; add them");
+  const TableRequest wanted = profile.request(section, PeopleFile::own_columns(section));
+  PeopleFile file(profile, section, read_table_file(path, wanted));
+  file.table().require_rows();
   return file;
 }
 
@@ -59,6 +59,20 @@ void set_times(const RankingRequest& request, const Model& model, const PeopleFi
         "the candidates' 'age' and 'years_waiting' are taken as of the first donor's day, {}",
         format_date(first)));
   }
+}
+
+// Somebody whose stay ends on the day of a match run is still in it.
+void leave_out_unmet(const PeopleFiles& files, PeopleFile& candidates) {
+  if (!files.start.day) return;
+  const double first = *files.start.day;
+  const Table& donors = files.donors->table();
+  const bool by_month = files.dated_donors && files.donors->has("arrived_month");
+  if (by_month) return;
+  const double last =
+      files.dated_donors ? std::ranges::max(donors.dates(donors.column("date"))) : first;
+  candidates.leave_out_those_gone(std::floor(first), "they had left before the first match run");
+  candidates.leave_out_arrivals_outside({.most = last},
+                                        "they were listed after the last match run");
 }
 
 // A donor's date may have a time of day where the recipient's `end_date` has none.
@@ -133,9 +147,9 @@ LoadedScenario load_ranking_scenario(const RankingRequest& request, const Bundle
 RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& loaded,
                            const Bundle& bundle) {
   RankingInputs inputs{loaded.scenario.model, loaded.scenario.policies.front()};
-  const PeopleFile candidates = open(request.profile, Section::candidates, request.candidates);
+  PeopleFile candidates = open(request.profile, Section::candidates, request.candidates);
   const PeopleFile donors = open(request.profile, Section::donors, request.donors);
-  const std::optional<Table> antibodies = open_antibodies(request, inputs.notes);
+  std::optional<Table> antibodies = open_antibodies(request, inputs.notes);
   std::optional<Table> status;
   if (request.status)
     status = request.profile.open(Section::status, *request.status, status_columns());
@@ -149,6 +163,9 @@ RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& 
                     .broads = read_broads(Field(resolved), sources),
                     .expressions = all_text(loaded.inputs)};
   set_times(request, inputs.model, candidates, donors, files, inputs.notes);
+  leave_out_unmet(files, candidates);
+  if (status) leave_out_rows_of_absent({&candidates}, *status);
+  if (antibodies) leave_out_rows_of_absent({&candidates}, *antibodies);
   People people = read_people(files, {{inputs.policy}}, inputs.model, inputs.notes);
   if (files.start.day) end_stays_at_night(people.candidates.front(), *files.start.day);
   number(candidates, std::move(people.candidates.front()), inputs.candidates, inputs.candidate_ids);

@@ -37,7 +37,8 @@ class Cells {
     std::ranges::copy(cell, room_for(cell.size()));
     push_written(cell.size());
   }
-  void pop_empty() { ends_.pop_back(); }
+  void keep_first(std::size_t count) { ends_.resize(count + 1); }
+  void reserve_cells(std::size_t count) { ends_.reserve(count + 1); }
 
  private:
   std::string text_;
@@ -50,24 +51,42 @@ enum class Comments : std::uint8_t {
   after_hash_and_space  // so that a row whose id is "#12" does not vanish
 };
 
-// Splits text into records of cells, with the quoting of RFC 4180.
+// Splits text into records of cells, with the quoting of RFC 4180. Each cell gets its plain
+// spelling. Where the delimiter is a space, several count as one.
 class CsvRecords {
  public:
-  CsvRecords(std::string_view text, char delimiter, Comments comments);
+  // What the quotes in a record enclosed.
+  struct Quotes {
+    int line_ends = 0;
+    bool hide_delimiter = false;
+    bool left_open = false;  // or closed on a later line, in the middle of a cell
+  };
+
+  CsvRecords(std::string_view text, char delimiter, Comments comments, int first_line = 1);
 
   // Appends the next record's cells, but for empty ones at its end, and returns their count. Skips
   // comments and records with nothing in them. Zero at the end.
   std::size_t next(Cells& cells);
+  // Puts the first line of that record in its place, split at every delimiter.
+  void again_without_quoting(Cells& cells);
 
+  // Of the last record.
   int line() const { return line_; }
-  std::size_t width() const { return width_; }  // of the record, with the empty cells at its end
+  std::size_t width() const { return width_; }  // with the empty cells at its end
+  const Quotes& quotes() const { return quotes_; }
+  std::string_view text() const { return record_.substr(0, record_size_); }
 
-  // True once a quote has never closed, or has closed on a later line in the middle of a cell.
-  bool quote_left_open() const { return quote_left_open_; }
+  char delimiter() const { return delimiter_; }
+
+  // For text that comes in pieces. The next piece must begin with what is unread.
+  std::string_view unread() const { return rest_; }
+  void continue_in(std::string_view text) { rest_ = text; }
 
  private:
-  void take_record(Cells& cells);
+  void take_line(Cells& cells);
+  void take_cells(Cells& cells);
   bool take_short_cell(Cells& cells);
+  bool take_delimiter();
   bool at_comment() const;
   std::string_view take_to_cell_end();
   std::string_view quoted_cell();
@@ -77,11 +96,15 @@ class CsvRecords {
   char delimiter_;
   Comments comments_;
   std::array<std::uint8_t, 256> is_special_{};  // by character
-  std::string unquoted_;
+  std::string changed_;                         // a cell that differs from its text in the file
+  std::string_view record_;                     // and all that follows it
+  std::size_t record_size_ = 0;
+  std::size_t first_cell_ = 0;
   std::size_t width_ = 0;
-  int line_ = 0;
-  int next_line_ = 1;
-  bool quote_left_open_ = false;
+  int line_;
+  int next_line_;
+  Quotes quotes_;
+  bool heeds_quotes_ = true;
 };
 
 }  // namespace ktm::io

@@ -6,6 +6,7 @@
 #include <array>
 #include <chrono>
 #include <cmath>
+#include <vector>
 
 #include "core/text.hpp"
 
@@ -121,29 +122,11 @@ std::optional<double> days_of(int year, int month, int day, double time) {
 
 DateReadings either_way(std::optional<double> days) { return {days, days}; }
 
-}  // namespace
+using Order = DateFormat::Order;
 
-DateOrder read_date_order(std::string_view pattern, const Location& where,
-                          const std::string& what) {
-  std::string letters;
-  for (const char c : lower_case(pattern)) {
-    if (is_letter(c) && !letters.ends_with(c)) letters += c;
-  }
-  if (letters == "dmy") return DateOrder::day_first;
-  if (letters == "mdy") return DateOrder::month_first;
-  if (letters == "ymd") return DateOrder::unstated;
-  throw UserError(where, fmt::format("{} is {}; give DD/MM/YYYY, MM/DD/YYYY or YYYY-MM-DD", what,
-                                     in_quotes(pattern)));
-}
+constexpr DateFormat::Count spreadsheet_days{-25569};  // 1899-12-30
 
-std::optional<double> DateReadings::by(DateOrder order) const {
-  if (order == DateOrder::day_first) return day_first;
-  if (order == DateOrder::month_first) return month_first;
-  if (day_first && month_first && !agree()) return std::nullopt;
-  return day_first ? day_first : month_first;
-}
-
-DateReadings parse_date(std::string_view text) {
+DateReadings written_date(std::string_view text, const DateFormat& format) {
   if (text.empty() || !(is_digit(text.front()) || is_letter(text.front()))) return {};
   Scanner scanner(text);
   const auto first = scanner.date_part();
@@ -158,41 +141,149 @@ DateReadings parse_date(std::string_view text) {
   const auto third = scanner.date_part();
   const auto time = time_of_day(scanner);
   if (!second || !third || !time || third->digits == 0) return {};
-  if (first->digits == 4)
-    return either_way(days_of(first->value, second->value, third->value, *time));
-  const auto day_first = days_of(third->value, second->value, first->value, *time);
-  const auto month_first = days_of(third->value, first->value, second->value, *time);
+  const auto year_of = [&](const Part& part) {
+    if (part.digits != 2 || !format.century_from) return part.value;
+    return *format.century_from + (part.value + 100 - *format.century_from % 100) % 100;
+  };
+  if (first->digits == 4 || (format.order == Order::year_first && third->digits != 4))
+    return either_way(days_of(year_of(*first), second->value, third->value, *time));
+  const auto day_first = days_of(year_of(*third), second->value, first->value, *time);
+  const auto month_first = days_of(year_of(*third), first->value, second->value, *time);
   if (first->digits == 0) return second->digits == 0 ? DateReadings{} : either_way(month_first);
   return second->digits == 0 ? either_way(day_first) : DateReadings{day_first, month_first};
 }
 
-std::string date_fault(std::string_view text, DateOrder order) {
-  const DateReadings readings = parse_date(text);
+std::optional<DateFormat::Count> count_named(const std::string& words) {
+  if (words == "sas" || words == "stata") return sas_days;
+  if (words == "spss") return spss_seconds;
+  if (words == "excel") return spreadsheet_days;
+  if (words == "r") return DateFormat::Count{};
+  for (const auto& [start, per_day] : {std::pair<std::string_view, double>{"days since ", 1},
+                                       {"seconds since ", seconds_per_day}}) {
+    if (!words.starts_with(start)) continue;
+    const auto origin = parse_date(words.substr(start.size())).by(Order::unstated);
+    if (origin) return DateFormat::Count{*origin, per_day};
+  }
+  return std::nullopt;
+}
+
+// False if it is no pattern.
+bool take_pattern(std::string_view typed, DateFormat& format) {
+  constexpr int usual_century = 1940;  // as in SAS
+  constexpr std::string_view from = " from ";
+  std::string pattern = lower_case(typed);
+  const bool has_short_years =
+      typed.find("%y") != std::string_view::npos || std::ranges::count(pattern, 'y') == 2;
+  if (has_short_years) format.century_from = usual_century;
+  if (const std::size_t place = pattern.find(from); place != std::string::npos) {
+    const auto year = parse_number(trimmed(std::string_view(pattern).substr(place + from.size())));
+    if (!has_short_years || !year || *year < first_year || *year > last_year) return false;
+    format.century_from = static_cast<int>(*year);
+    pattern.erase(place);
+  }
+  if (const std::size_t place = pattern.find("mon"); place != std::string::npos)
+    pattern.replace(place, 3, "m");
+  std::ranges::replace(pattern, 'b', 'm');  // %b is the month's name
+  std::string letters;
+  for (const char c : pattern) {
+    if (is_letter(c) && !letters.ends_with(c)) letters += c;
+  }
+  if (letters == "dmy") format.order = Order::day_first;
+  if (letters == "mdy") format.order = Order::month_first;
+  if (letters == "ymd") format.order = Order::year_first;
+  return letters == "dmy" || letters == "mdy" || letters == "ymd";
+}
+
+constexpr std::string_view where_to_state =
+    "(--dates, or 'dates' in a column profile or under 'replay')";
+
+// Each program counts from a day of its own, and the user may know which date is likely.
+std::string number_fault(double number) {
+  std::vector<std::string> readings;
+  for (const auto& [count, whose] :
+       {std::pair{sas_days, "SAS or Stata"}, {spreadsheet_days, "a spreadsheet"}, {{}, "R"}}) {
+    if (const auto days = counted_date(number, count))
+      readings.push_back(fmt::format("{} in {}", format_date(*days), whose));
+  }
+  return fmt::format(
+      "which is a number and no date{}{}; state the date format as sas, stata, spss, excel, r or "
+      "'days since YYYY-MM-DD' {}, or format the column as YYYY-MM-DD in the program that made it",
+      readings.empty() ? "" : ": it is ", fmt::join(readings, ", "), where_to_state);
+}
+
+}  // namespace
+
+DateFormat read_date_format(std::string_view text, const Location& where, const std::string& what) {
+  constexpr std::string_view between = " or ";
+  DateFormat format;
+  for (std::string_view rest = text;;) {
+    const std::size_t end = rest.find(between);
+    const std::string_view part = trimmed(rest.substr(0, end));
+    const auto count = count_named(lower_case(part));
+    const bool is_new = count ? !format.count : format.order == Order::unstated;
+    if (!is_new || (!count && !take_pattern(part, format))) {
+      throw UserError(where, fmt::format("{} is {}; give DD/MM/YYYY, MM/DD/YYYY, YYYY-MM-DD or "
+                                         "DDMONYY, or for numbers sas, stata, spss, excel, r or "
+                                         "'days since YYYY-MM-DD'",
+                                         what, in_quotes(text)));
+    }
+    if (count) format.count = count;
+    if (end == std::string_view::npos) return format;
+    rest.remove_prefix(end + between.size());
+  }
+}
+
+std::optional<double> counted_date(double number, DateFormat::Count count) {
+  const double days = count.origin + number / count.per_day;
+  const bool fits = days >= days_of(first_year, 1, 1, 0) && days < days_of(last_year, 12, 31, 1);
+  return fits ? std::optional(days) : std::nullopt;
+}
+
+std::optional<double> DateReadings::by(Order order) const {
+  if (order == Order::day_first) return day_first;
+  if (order == Order::month_first) return month_first;
+  if (day_first && month_first && !agree()) return std::nullopt;
+  return day_first ? day_first : month_first;
+}
+
+DateReadings parse_date(std::string_view text, const DateFormat& format) {
+  const auto number = format.count ? parse_number(text) : std::nullopt;
+  const auto counted = number && format.count ? counted_date(*number, *format.count) : std::nullopt;
+  return counted ? either_way(counted) : written_date(text, format);
+}
+
+std::string date_fault(std::string_view text, const DateFormat& format) {
+  const DateReadings readings = parse_date(text, format);
   if (readings.day_first && readings.month_first) {
-    return fmt::format(
-        "which may be {} or {}; state the date format, DD/MM/YYYY or MM/DD/YYYY (--dates, or "
-        "'dates' in a column profile or under 'replay')",
-        format_date(*readings.day_first), format_date(*readings.month_first));
+    return fmt::format("which may be {} or {}; state the date format, DD/MM/YYYY or MM/DD/YYYY {}",
+                       format_date(*readings.day_first), format_date(*readings.month_first),
+                       where_to_state);
   }
   if (readings.day_first || readings.month_first) {
     return fmt::format(
         "which is no date with the {} first, as the other dates or their format "
         "have it; write all dates in one way",
-        order == DateOrder::day_first ? "day" : "month");
+        format.order == Order::day_first ? "day" : "month");
   }
-  if (parse_number(text))
-    return "which is a number and no date; in a spreadsheet, format the column as YYYY-MM-DD";
+  if (const auto number = parse_number(text); number && !format.count) return number_fault(*number);
+  const DateReadings if_short = parse_date(text, {.century_from = first_year});
+  if (!format.century_from && (if_short.day_first || if_short.month_first)) {
+    return fmt::format(
+        "which is no date with all four digits of the year; write them, or state a date format "
+        "such as DDMONYY or MM/DD/YY {}",
+        where_to_state);
+  }
   return fmt::format(
       "which is no date from {} to {}; write one such as 2020-04-30, with all four digits of the "
       "year",
       first_year, last_year);
 }
 
-double read_date(std::string_view text, DateOrder order, const Location& where,
+double read_date(std::string_view text, const DateFormat& format, const Location& where,
                  const std::string& what) {
-  if (const auto days = parse_date(text).by(order)) return *days;
+  if (const auto days = parse_date(text, format).by(format.order)) return *days;
   throw UserError(where,
-                  fmt::format("{} is {}, {}", what, in_quotes(text), date_fault(text, order)));
+                  fmt::format("{} is {}, {}", what, in_quotes(text), date_fault(text, format)));
 }
 
 std::string format_date(double days) {

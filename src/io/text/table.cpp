@@ -3,103 +3,140 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <set>
+#include <numeric>
 #include <unordered_map>
+#include <utility>
 
 #include "core/text.hpp"
+#include "io/text/cell_text.hpp"
 
 namespace ktm::io {
 namespace {
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
-// The number that the cell is with its one comma as a point.
-std::optional<double> with_decimal_comma(std::string_view cell) {
-  std::array<char, 64> changed{};
-  const std::size_t comma = cell.find(',');
-  if (comma == std::string_view::npos || cell.size() > changed.size()) return std::nullopt;
-  std::ranges::copy(cell, changed.begin());
-  changed[comma] = '.';
-  return parse_number({changed.data(), cell.size()});
-}
-
-// "1,500" may be fifteen hundred; "0,500" and "1,5" may not.
-bool may_group_thousands(std::string_view cell, char mark = ',') {
-  if (cell.starts_with('-')) cell.remove_prefix(1);
-  const std::size_t place = cell.find(mark);
-  return place >= 1 && place <= 3 && cell.size() == place + 4 && !cell.starts_with('0');
-}
-
-// Whether some column has a number such as "1,500", and none that shows its comma to be a decimal
-// one. Another column's "1,2" is no proof: it may be a list.
-bool has_doubtful_column(const Table& table) {
-  for (std::size_t column = 0; column < table.columns().size(); ++column) {
-    bool doubtful = false;
-    bool clear = false;
-    for (std::size_t row = 0; row < table.rows() && !clear; ++row) {
-      const std::string_view cell = table.cell(row, column);
-      if (with_decimal_comma(cell)) (may_group_thousands(cell) ? doubtful : clear) = true;
-    }
-    if (doubtful && !clear) return true;
-  }
-  return false;
-}
-
 }  // namespace
 
+Table::Table(const TableText& text, const std::vector<std::string>& expected, TableFormat format)
+    : Table(*text.text, text.file, expected, std::move(format), text.first_line) {
+  for (const std::string& note : text.notes) add_note(note);
+}
+
 Table::Table(std::string_view text, std::string file, const std::vector<std::string>& expected,
-             TableFormat format)
+             TableFormat format, int first_line)
     : header_{std::move(file), 1}, format_(std::move(format)) {
   // Decoding may have made a file longer, but its cells are still counted in 32 bits.
   if (text.size() > 3 * most_data_bytes) throw UserError(header_, "the table is too large");
-  TableHeader found = find_header(text, header_.file, format_.comments, expected);
+  const TableHeader found =
+      find_header(text, {header_.file, expected, format_.comments, first_line});
   header_.line = found.rest.line();
-  headings_ = std::move(found.columns);
-  names_ = headings_;
+  names_ = headings_ = found.columns;
   for (std::size_t column = 0; column < names_.size(); ++column) views_.push_back({column});
   for (const std::string& name : expected) find_column(name);  // refuses one that is there twice
   cells_.reserve(text.size());
-  read_rows(found.rest);
-  // Spreadsheets write semicolons where the comma is the decimal mark.
-  decimal_commas_ = has_decimal_commas() && (found.separator == ';' || !has_doubtful_column(*this));
-  doubtful_points_ = found.separator == ';' && has_doubtful_points();
-  for (const std::string& word : format_.missing) {
+  cells_.reserve_cells(std::min(
+      text.size(), static_cast<std::size_t>(std::ranges::count(text, '\n') + 1) * names_.size()));
+  read_rows(found);
+  find_number_styles(found.rest.delimiter());
+  link_value_labels();
+  for (std::string& word : format_.missing) {
+    word = plain_spelling(word);
     if (const auto value = parse_number(word)) missing_numbers_.push_back(*value);
   }
 }
 
-void Table::read_rows(CsvRecords& records) {
-  std::size_t short_rows = 0;
-  int first_short = 0;
-  while (true) {
-    const std::size_t count = records.next(cells_);
-    if (records.quote_left_open()) {
-      throw UserError({header_.file, records.line()},
-                      "a quote opens in this row and never closes; add the closing one");
-    }
-    if (count == 0) break;
-    if (records.width() < headings_.size() && short_rows++ == 0) first_short = records.line();
-    lines_.push_back(records.line());
+void Table::read_rows(const TableHeader& header) {
+  TableRows reader(header, header_.file);
+  while (reader.next(cells_)) {
+    lines_.push_back(reader.records().line());
     row_starts_.push_back(static_cast<std::uint32_t>(cells_.size()));
-    if (count > headings_.size()) {
-      throw UserError(
-          where(rows() - 1),
-          fmt::format("this row has {} cells and the header has {}; write decimals with a point, "
-                      "and put text that holds the separator in quotes",
-                      count, headings_.size()));
+  }
+  kept_.resize(lines_.size());
+  std::iota(kept_.begin(), kept_.end(), 0);
+  for (const std::string& note : reader.notes()) add_note(note);
+}
+
+void Table::find_number_styles(char separator) {
+  DecimalEvidence evidence(headings_.size());
+  const bool matters =
+      separator == ';' || format_.decimal_mark == DecimalMark::comma || cells_.any_has(',');
+  for (std::size_t place = 0; matters && place < rows_in_file(); ++place) {
+    for (std::size_t i = row_starts_[place]; i < row_starts_[place + 1]; ++i)
+      evidence.add(i - row_starts_[place], cells_[i]);
+  }
+  styles_ = evidence.styles(separator, format_.decimal_mark);
+}
+
+void Table::link_value_labels() {
+  std::vector<std::string> labelled;
+  for (std::size_t source = 1; source < headings_.size(); ++source) {
+    if (headings_[source] != headings_[source - 1] + std::string(code_suffix)) continue;
+    View& view = views_[source - 1];
+    view.numbers = source;
+    view.coded = true;
+    view.labels_zero_and_one = true;
+    for (std::size_t place = 0; place < rows_in_file() && view.labels_zero_and_one; ++place) {
+      const std::string_view code = raw_cell(place, source);
+      view.labels_zero_and_one = code == "0" || code == "1" || code.empty();
     }
-    if (rows() > most_rows) {
-      throw UserError(
-          where(rows() - 1),
-          fmt::format("the table has more than the limit of {} rows; use fewer", most_rows));
+    names_[source].clear();
+    labelled.push_back(in_quotes(headings_[source - 1]));
+  }
+  if (labelled.empty()) return;
+  constexpr std::size_t most_named = 12;
+  const bool is_cut = labelled.size() > most_named;
+  labelled.resize(std::min(labelled.size(), most_named));
+  add_note(
+      fmt::format("these columns are read by their value labels, and NAME{} has the numbers, "
+                  "of which 1 is yes where a label does not say: {}{}",
+                  code_suffix, fmt::join(labelled, ", "), is_cut ? " and more" : ""));
+}
+
+void Table::leave_out(const std::vector<bool>& marked, std::string_view why) {
+  const auto first = std::find(marked.begin(), marked.end(), true);
+  if (first == marked.end()) return;
+  add_note(fmt::format("left out, since {}: {} of {} rows, the first on line {}", why,
+                       std::count(first, marked.end(), true), rows_in_file(),
+                       where(static_cast<std::size_t>(first - marked.begin())).line));
+  reasons_left_out_.emplace_back(why);
+  const auto close_up = [&](std::vector<std::uint32_t>& places) {
+    std::size_t count = 0;
+    for (std::size_t row = 0; row < places.size(); ++row) {
+      if (!marked[row]) places[count++] = places[row];
+    }
+    places.resize(count);
+  };
+  close_up(kept_);
+  for (View& view : views_) close_up(view.places);
+}
+
+void Table::require_rows() const {
+  if (rows_in_file() == 0) throw UserError(header_, "the table has no rows; add them");
+  if (rows() > 0) return;
+  throw UserError(header_, fmt::format("no row is left; check the column profile ({})",
+                                       fmt::join(reasons_left_out_, "; ")));
+}
+
+std::vector<std::string_view> Table::cells_left_out(std::size_t column) const {
+  std::vector<std::string_view> cells;
+  auto next_kept = kept_.begin();
+  for (std::size_t place = 0; place < rows_in_file(); ++place) {
+    if (next_kept != kept_.end() && *next_kept == place) {
+      ++next_kept;
+    } else {
+      cells.push_back(decode(place, views_[column]));
     }
   }
-  if (short_rows == 0) return;
-  add_note(fmt::format(
-      "rows with fewer cells than the header: {}, the first on line {}; the rest count as empty",
-      short_rows, first_short));
+  return cells;
+}
+
+void Table::take_cells_from(std::size_t column, const std::vector<std::size_t>& other_rows) {
+  std::vector<std::uint32_t> places;
+  places.reserve(rows());
+  for (const std::size_t row : other_rows)
+    places.push_back(static_cast<std::uint32_t>(place_of(row, views_[column])));
+  views_[column].places = std::move(places);
 }
 
 void Table::give_notes(std::vector<std::string>& notes) const {
@@ -108,32 +145,13 @@ void Table::give_notes(std::vector<std::string>& notes) const {
   }
 }
 
-// Where the comma is the decimal mark, a spreadsheet may write 3821 as 3.821.
-bool Table::has_doubtful_points() const {
-  for (std::size_t i = 0; i < cells_.size(); ++i) {
-    const std::string_view cell = cells_[i];
-    if (cell.find('.') != std::string_view::npos && parse_number(cell) &&
-        !may_group_thousands(cell, '.'))
-      return false;
-  }
-  return true;
-}
-
-// Only when the table leaves no doubt. Otherwise such a cell is refused as no number.
-bool Table::has_decimal_commas() const {
-  if (!cells_.any_has(',')) return false;
-  bool clear = false;
-  for (std::size_t i = 0; i < cells_.size(); ++i) {
-    const std::string_view cell = cells_[i];
-    if (cell.find('.') != std::string_view::npos && parse_number(cell)) return false;
-    clear = clear || (with_decimal_comma(cell) && !may_group_thousands(cell));
-  }
-  return clear;
-}
-
 std::optional<std::size_t> Table::find_column(std::string_view name) const {
   const std::string wanted = column_name(name);
   const auto found = std::ranges::find(names_, wanted);
+  if (found == names_.end() && wanted.ends_with(code_suffix)) {
+    const auto numbers = std::ranges::find(headings_, wanted);
+    if (numbers != headings_.end()) return numbers - headings_.begin();
+  }
   if (wanted.empty() || found == names_.end()) return std::nullopt;
   if (std::find(found + 1, names_.end(), wanted) != names_.end()) {
     throw UserError(header_,
@@ -149,85 +167,32 @@ std::size_t Table::column(std::string_view name) const {
                               in_quotes(fmt::format("{}", fmt::join(headings_, ", ")))));
 }
 
-void Table::add_column(std::string_view name, std::size_t source, Conversion conversion) {
-  std::ranges::replace(names_, column_name(name), std::string());
-  names_.push_back(column_name(name));
-  const bool coded = !conversion.codes.empty() || conversion.otherwise;
-  views_.push_back({views_[source].source, coded, std::move(conversion)});
-  auto& codes = views_.back().conversion.codes;
-  for (const auto& [code, value] : std::map(codes)) {
-    if (const auto number = parse_number(code))
-      codes.try_emplace(fmt::format("{}", *number), value);
-  }
-  if (views_.back().conversion.otherwise) note_uncoded(views_.size() - 1);
-}
-
-// A listed value in another spelling would otherwise pass unseen.
-void Table::note_uncoded(std::size_t column) {
-  constexpr std::size_t most_listed = 12;
-  const View& view = views_[column];
-  std::set<std::string_view> uncoded;
-  for (std::size_t row = 0; row < rows() && uncoded.size() <= most_listed; ++row) {
-    const std::string_view raw = cell(row, view.source);
-    if (!means_missing(raw) && code_of(raw, view.conversion) == nullptr) uncoded.insert(raw);
-  }
-  if (uncoded.empty()) return;
-  std::vector<std::string> values;
-  for (const std::string_view raw : uncoded) values.push_back(in_quotes(raw));
-  add_note(fmt::format("in {}, these have no code, and count as {}: {}{}", describe(column),
-                       in_quotes(view.conversion.otherwise.value_or("")), fmt::join(values, ", "),
-                       uncoded.size() > most_listed ? " and perhaps more" : ""));
-}
-
-std::optional<double> Table::plain_number(std::string_view cell) const {
-  if (doubtful_points_ && may_group_thousands(cell, '.')) return std::nullopt;
-  if (const auto value = parse_number(cell)) return value;
-  return decimal_commas_ ? with_decimal_comma(cell) : std::nullopt;
-}
-
-bool Table::means_missing(std::string_view cell) const {
-  if (cell.empty() || cell == ".") return true;
-  if (!format_.missing.empty() && find_label(format_.missing, cell)) return true;
+bool Table::means_missing(std::string_view cell, std::size_t source) const {
+  if (is_missing_mark(cell)) return true;
+  if (format_.missing.empty()) return false;
   // A column of whole numbers with gaps comes out of pandas as 1.0, 2.0.
-  if (!missing_numbers_.empty() &&
-      std::ranges::count(missing_numbers_, plain_number(cell).value_or(not_a_number)) > 0)
-    return true;
-  if (cell.size() > 4 || (cell[0] != 'N' && cell[0] != 'n' && cell[0] != '#')) return false;
-  const std::string word = lower_case(cell);
-  return word == "na" || word == "n/a" || word == "#n/a" || word == "nan" || word == "null";
-}
-
-const std::string* Table::code_of(std::string_view raw, const Conversion& conversion) const {
-  const auto& codes = conversion.codes;
-  auto code = codes.find(lower_case(raw));
-  if (code == codes.end()) {
-    if (const auto number = plain_number(raw)) code = codes.find(fmt::format("{}", *number));
-  }
-  return code == codes.end() ? nullptr : &code->second;
-}
-
-std::string_view Table::decode(std::string_view raw, const Conversion& conversion) const {
-  const bool missing = means_missing(raw);
-  const std::string* code = code_of(raw, conversion);
-  if (code == nullptr && missing) code = code_of("", conversion);
-  if (code != nullptr) return *code;
-  return conversion.otherwise && !missing ? *conversion.otherwise : raw;
+  return find_label(format_.missing, cell) ||
+         std::ranges::count(missing_numbers_, styles_[source].read(cell).value_or(not_a_number)) >
+             0;
 }
 
 std::string Table::text(std::size_t row, std::size_t column) const {
   std::string text(cell(row, column));
-  if (decimal_commas_ && with_decimal_comma(text)) std::ranges::replace(text, ',', '.');
+  if (styles_[views_[column].source].has_decimal_commas && with_decimal_comma(text))
+    std::ranges::replace(text, ',', '.');
   return text;
 }
 
 bool Table::looks_like_number(std::size_t row, std::size_t column) const {
-  return !is_missing(row, column) && parse_number(text(row, column));
+  return !is_missing(row, column) &&
+         (parse_number(cell(row, column)) || with_decimal_comma(cell(row, column)));
 }
 
 std::optional<double> Table::find_number(std::size_t row, std::size_t column) const {
   const std::string_view text = cell(row, column);
-  if (!format_.missing.empty() && means_missing(text)) return std::nullopt;
-  const auto value = plain_number(text);
+  const std::size_t source = views_[column].source;
+  if (!format_.missing.empty() && means_missing(text, source)) return std::nullopt;
+  const auto value = styles_[source].read(text);
   if (!value) return std::nullopt;
   const Conversion& conversion = views_[column].conversion;
   return *value * conversion.times / conversion.divided_by;
@@ -241,9 +206,17 @@ double Table::number(std::size_t row, std::size_t column, Range range) const {
     fail(row, column, fmt::format("is {}, which stands for missing; give a number", text));
   if (!value && parse_number(text)) {
     fail(row, column,
-         fmt::format("is {}, and beside semicolons its point may group thousands; save the file "
-                     "without that mark, or with commas between the cells",
+         fmt::format("is {}, and beside semicolons or decimal commas its point may group "
+                     "thousands; save the file without that mark, or with commas between the "
+                     "cells, or write 'decimal_mark: point' in a column profile",
                      text));
+  }
+  if (!value && with_decimal_comma(text)) {
+    fail(row, column,
+         fmt::format("is {}, and its comma may not be a decimal one; write decimals with a point, "
+                     "and no thousands separator, or write 'decimal_mark: comma' in a column "
+                     "profile",
+                     in_quotes(text)));
   }
   return read_number(text, range, where(row), describe(column));
 }
@@ -253,7 +226,12 @@ std::optional<bool> Table::find_truth(std::size_t row, std::size_t column) const
   if (value && (*value == 0 || *value == 1)) return *value == 1;
   const std::string word = lower_case(cell(row, column));
   if (word == "y" || word == "t" || word == "n" || word == "f") return word == "y" || word == "t";
-  return parse_truth(word);
+  if (const auto said = parse_truth(word)) return said;
+  // Value labels may call 0 and 1 anything, such as "censored" and "failed".
+  const View& view = views_[column];
+  if (!view.numbers || !view.labels_zero_and_one || !view.conversion.codes.empty() || word.empty())
+    return std::nullopt;
+  return raw_cell(place_of(row, view), *view.numbers) == "1";
 }
 
 bool Table::truth(std::size_t row, std::size_t column) const {
@@ -279,8 +257,8 @@ std::vector<double> Table::numbers(std::size_t column, Range range, Missing miss
     // In a wide table, each row's cell is far from the last.
     constexpr std::size_t ahead = 16;
     if (row + 2 * ahead < rows()) {
-      cells_.expect_place(row_starts_[row + 2 * ahead] + source);
-      cells_.expect_text(row_starts_[row + ahead] + source);
+      cells_.expect_place(row_starts_[kept_[row + 2 * ahead]] + source);
+      cells_.expect_text(row_starts_[kept_[row + ahead]] + source);
     }
     const double value = find_number(row, column).value_or(not_a_number);
     const bool is_settled = (value >= range.least && value <= range.most) ||
@@ -295,7 +273,7 @@ Table::Levels Table::levels(std::size_t column) const {
   std::unordered_map<std::string_view, std::uint32_t> seen;
   for (std::size_t row = 0; row < rows(); ++row) {
     const std::string_view text = cell(row, column);
-    if (means_missing(text)) continue;
+    if (means_missing(text, views_[column].source)) continue;
     const auto [entry, is_new] = seen.try_emplace(text, static_cast<std::uint32_t>(seen.size()));
     if (is_new) levels.labels.emplace_back(text);
     levels.of_row[row] = entry->second;
@@ -303,30 +281,34 @@ Table::Levels Table::levels(std::size_t column) const {
   return levels;
 }
 
-DateOrder Table::date_order(std::size_t column) const {
-  if (format_.dates != DateOrder::unstated) return format_.dates;
-  for (std::size_t row = 0; row < rows(); ++row) {
-    const DateReadings readings = parse_date(cell(row, column));
+// The rows that were left out may show it too.
+DateFormat::Order Table::date_order(std::size_t column) const {
+  using enum DateFormat::Order;
+  if (format_.dates.order == day_first || format_.dates.order == month_first)
+    return format_.dates.order;
+  for (std::size_t place = 0; place < rows_in_file(); ++place) {
+    const DateReadings readings = parse_date(decode(place, views_[column]), format_.dates);
     if (readings.day_first.has_value() != readings.month_first.has_value())
-      return readings.day_first ? DateOrder::day_first : DateOrder::month_first;
+      return readings.day_first ? day_first : month_first;
   }
-  return DateOrder::unstated;
+  return format_.dates.order;
 }
 
 std::vector<double> Table::dates(std::size_t column, Missing missing) const {
   std::vector<double> days(rows(), not_a_number);
-  std::optional<DateOrder> order;  // looked for when a date first needs it
+  DateFormat format = format_.dates;
+  bool has_order = false;  // it is looked for when a date first needs it
   for (std::size_t row = 0; row < rows(); ++row) {
     const std::string_view text = cell(row, column);
-    if (means_missing(text)) {
+    if (means_missing(text, views_[column].source)) {
       if (missing == Missing::refuse) fail(row, column, "is missing; give a date");
       continue;
     }
-    const DateReadings readings = parse_date(text);
-    if (!order && !readings.agree()) order = date_order(column);
-    const DateOrder by = order.value_or(DateOrder::unstated);
-    const auto value = readings.by(by);
-    if (!value) fail(row, column, fmt::format("is {}, {}", in_quotes(text), date_fault(text, by)));
+    const DateReadings readings = parse_date(text, format);
+    if (!readings.agree() && !std::exchange(has_order, true)) format.order = date_order(column);
+    const auto value = readings.by(format.order);
+    if (!value)
+      fail(row, column, fmt::format("is {}, {}", in_quotes(text), date_fault(text, format)));
     days[row] = *value;
   }
   return days;

@@ -1,0 +1,81 @@
+#include "io/text/cell_text.hpp"
+
+#include <utf8proc.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <cstdlib>
+#include <cstring>
+#include <memory>
+
+#include "core/text.hpp"
+
+namespace ktm::io {
+namespace {
+
+utf8proc_int32_t with_plain_space(utf8proc_int32_t character, void* /*context*/) {
+  return utf8proc_category(character) == UTF8PROC_CATEGORY_ZS ? ' ' : character;
+}
+
+}  // namespace
+
+// By words, since this sees every byte of a large file.
+bool is_ascii(std::string_view text) {
+  std::uint64_t bits = 0;
+  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    bits |= word;
+  }
+  for (const char c : text) bits |= static_cast<unsigned char>(c);
+  return (bits & 0x8080808080808080U) == 0;
+}
+
+std::string plain_spelling(std::string_view text) {
+  if (is_ascii(text)) return std::string(text);
+  constexpr auto options =
+      static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_IGNORE);
+  utf8proc_uint8_t* mapped = nullptr;
+  const utf8proc_ssize_t size = utf8proc_map_custom(
+      reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
+      static_cast<utf8proc_ssize_t>(text.size()), &mapped, options, with_plain_space, nullptr);
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(mapped, std::free);
+  if (size < 0) return std::string(text);
+  return {reinterpret_cast<const char*>(mapped), static_cast<std::size_t>(size)};
+}
+
+bool is_missing_mark(std::string_view cell) {
+  constexpr std::array<std::string_view, 10> marks{"na",   "n/a",  "nan", "-nan",   "null",
+                                                   "<na>", "#n/a", "#na", "#null!", "\\n"};
+  constexpr std::size_t longest = 6;
+  if (cell.empty() || cell == ".") return true;
+  if (cell.size() > longest || is_digit(cell.back()) || cell.size() == 1) return false;
+  // Nat may be somebody's name.
+  if (cell == "NaT") return true;
+  const std::string word = lower_case(cell);
+  // SAS and Stata tell reasons apart by .a to .z, and SAS has ._ as well.
+  if (word.size() == 2 && word[0] == '.')
+    return word[1] == '_' || (word[1] >= 'a' && word[1] <= 'z');
+  return std::ranges::find(marks, word) != marks.end();
+}
+
+void append_cell(std::string& text, std::string_view cell) {
+  const auto needs_quotes = [](char c) {
+    return c == ',' || c == ';' || c == '\t' || c == '|' || c == '"' || c == '#' || c == '\n' ||
+           c == '\r';
+  };
+  if (std::ranges::none_of(cell, needs_quotes)) {
+    text += cell;
+    return;
+  }
+  text += '"';
+  for (const char c : cell) text.append(c == '"' ? 2 : 1, c == '\n' || c == '\r' ? ' ' : c);
+  text += '"';
+}
+
+void end_row(std::string& text, std::size_t start, std::size_t cells) {
+  if (text.size() - start == cells) text.insert(start, "NA");
+  text.back() = '\n';
+}
+
+}  // namespace ktm::io
