@@ -38,7 +38,7 @@ def assert_refused(place, *parts):
         ("offers: {accept: 1.2}", "'offers.accept' is 1.2", "from 0 to 1"),
         ("offers: {accept: 42%}", "'offers.accept' is '42%'", "as a fraction"),
         ("offers: {accept: .nan}", "not a number", "finite number"),
-        ("offers: {accept: 0,42}", "unknown key 'offers.42'", "decimals with a point"),
+        ("offers: {accept: 0,42}", "'accept' has '0,42'", "decimals with a point"),
         ("offers: {accept: }", "'offers.accept' is empty", "give a number"),
         ("donors: {blood_type: {O: 0.5, A: 0.4}}", "'donors.blood_type' sum to 0.9", "sum to 1"),
         ("donors: {blood_type: {O: 0.5, C: 0.5}}", "'donors.blood_type.C'", "O, A, B, AB"),

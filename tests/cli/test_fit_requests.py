@@ -63,6 +63,12 @@ def test_a_comma_that_splits_a_covariate_is_named(terms, part):
     assert part in message
 
 
+@pytest.mark.usefixtures("_cohort")
+def test_a_time_with_a_thousands_comma_is_refused():
+    flags = ["--time", "days", "--event", "failed", "--at", "365, 1,826"]
+    assert "--at has '1,826'" in refusal("fit", "km", "cohort.csv", *flags)
+
+
 @pytest.mark.parametrize(
     "flags",
     [

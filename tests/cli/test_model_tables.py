@@ -23,6 +23,8 @@ def study(text, model="us-1995"):
         (COSTS + "sweep: {costs.transplant: [90000, 1,250,000.50]}", "1,250"),
         ("sweep: {candidates.per_year: [900, 1,200]}", "1,200"),
         ("sweep:\n  candidates.per_year: [900,\n    1,200]", "1,200"),
+        ("sweep: {candidates.per_year: [1,200,2,500]}", "1,200"),
+        ("candidates: {blood_type: {O: 0,5, A: 0,5}}", "0,5"),
         ("sweep: {graft.relist: [0,25, 0,5]}", "0,25"),
         ("costs: {waitlist_year: 90,000, transplant: 1, graft_year: 1}", "90,000"),
         ("definitions:\n  x: step(donor.age, [500, 1,000], [0, 1, 2, 3])", "1,000"),
@@ -40,7 +42,9 @@ def test_the_same_on_the_command_line():
     assert "'1,200'" in refusal("check", study(""), "--set", change)
 
 
-@pytest.mark.parametrize("values", ["100,200,300", "100, 200, 300", "5,10, 20", "0,1,2"])
+@pytest.mark.parametrize(
+    "values", ["100,300,200,400", "50,100,150,200", "100, 200, 300", "5,10, 20", "0,1,2"]
+)
 def test_a_list_without_spaces_is_a_list(values):
     checked = ktm("check", study(f"sweep: {{candidates.per_year: [{values}]}}")).stdout
     assert f"candidates.per_year: {yaml.safe_load(f'[{values}]')}" in checked

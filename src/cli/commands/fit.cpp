@@ -10,6 +10,7 @@
 #include "io/fit/cohort_table.hpp"
 #include "io/fit/graft_model_writer.hpp"
 #include "io/people/column_profile.hpp"
+#include "io/text/comma_lists.hpp"
 #include "io/text/field.hpp"
 
 namespace ktm::cli {
@@ -67,6 +68,7 @@ std::vector<double> times_from(const Arguments& arguments) {
   constexpr std::size_t most_times = 1000;
   std::vector<double> times;
   for (const std::string& list : arguments.all("--at")) {
+    io::refuse_commas_in_numbers(list, {}, "--at");
     for (const std::string& text : io::split_list(list, ','))
       times.push_back(io::read_number(text, io::not_negative, {}, "a time of --at"));
   }

@@ -18,6 +18,26 @@ std::string_view without_sign(std::string_view text) {
   return text.starts_with('-') ? text.substr(1) : text;
 }
 
+// Whether the two could be one number with a thousands separator, as 95 and 000 could.
+bool may_be_thousands(std::string_view before, std::string_view after) {
+  constexpr std::size_t group = 3;
+  before = without_sign(before);
+  const std::string_view whole = after.substr(0, after.find('.'));
+  return is_all_digits(before) && before.size() <= group && before != "0" && is_all_digits(whole) &&
+         whole.size() == group && parse_number(after);
+}
+
+// As in [1,200,2,500], where short items and items of three digits go up and down in turn.
+bool zigzags_as_thousands(std::span<const ListItem> items) {
+  if (items.size() < 4 || items.size() % 2 != 0) return false;
+  bool dips = false;
+  for (std::size_t i = 0; i < items.size(); i += 2) {
+    if (!may_be_thousands(items[i].text, items[i + 1].text)) return false;
+    dips = dips || (i > 0 && items[i].text.size() < items[i - 1].text.size());
+  }
+  return dips;
+}
+
 bool may_be_decimal(const ListItem& before, const ListItem& after) {
   return after.follows_bare_comma && is_all_digits(without_sign(before.text)) &&
          is_all_digits(after.text);
@@ -48,14 +68,6 @@ std::string_view first_word(std::string_view text) {
 
 }  // namespace
 
-bool may_be_thousands(std::string_view before, std::string_view after) {
-  constexpr std::size_t group = 3;
-  before = without_sign(before);
-  const std::string_view whole = after.substr(0, after.find('.'));
-  return is_all_digits(before) && before.size() <= group && before != "0" && is_all_digits(whole) &&
-         whole.size() == group && parse_number(after);
-}
-
 UserError comma_in_number(std::string_view number, const Location& where, const std::string& what) {
   return {where,
           fmt::format("{} has {}, which is not a number; write decimals with a point, and no unit "
@@ -65,19 +77,20 @@ UserError comma_in_number(std::string_view number, const Location& where, const 
 }
 
 // A list without any spaces, such as [100,200], is taken at its word, unless an item such as 000
-// gives it away.
+// or a zigzag gives it away.
 void refuse_commas_in_numbers(std::span<const ListItem> items, const Location& where,
                               const std::string& what) {
   if (items.size() < 2) return;
   const bool has_spaces = !std::ranges::all_of(items.subspan(1), &ListItem::follows_bare_comma);
   const bool in_pairs = has_spaces && is_in_pairs(items);
+  const bool is_suspect = has_spaces || zigzags_as_thousands(items);
   const bool rising = has_spaces && rises(items);
   for (std::size_t i = 1; i < items.size(); ++i) {
     if (!items[i].follows_bare_comma) continue;
     const std::string_view before = last_word(items[i - 1].text);
     const std::string_view after = first_word(items[i].text);
     const bool is_padded = after.size() > 1 && after.starts_with('0');
-    const bool thousands = may_be_thousands(before, after) && (has_spaces || is_padded);
+    const bool thousands = may_be_thousands(before, after) && (is_suspect || is_padded);
     const bool decimal = may_be_decimal(items[i - 1], items[i]) &&
                          (in_pairs || (before == "0" && (is_padded || (has_spaces && !rising))));
     if (thousands || decimal)

@@ -15,9 +15,6 @@ struct ListItem {
   bool follows_bare_comma = false;  // nothing but a comma lies between it and the item before
 };
 
-// Whether the two could be one number with a thousands separator, as 95 and 000 could.
-bool may_be_thousands(std::string_view before, std::string_view after);
-
 // The message for a number that is written with a comma. `what` names the key or the flag.
 UserError comma_in_number(std::string_view number, const Location& where, const std::string& what);
 

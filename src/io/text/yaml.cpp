@@ -58,7 +58,7 @@ class TreeBuilder : public YAML::EventHandler {
     }
     node.verbatim = source.starts_with(node.text) && node.text.find('\n') == std::string::npos;
     if (node.verbatim && !trimmed(source.substr(node.text.size())).starts_with(':'))
-      refuse_thousands_as_key(node);
+      refuse_digits_as_key(node);
     finish(std::move(node), anchor);
   }
 
@@ -107,12 +107,12 @@ class TreeBuilder : public YAML::EventHandler {
   }
 
   // In {transplant: 95,000}, YAML takes 000 for the next key.
-  void refuse_thousands_as_key(const Yaml& scalar) const {
+  void refuse_digits_as_key(const Yaml& scalar) const {
     if (open_.empty() || open_.back().key) return;
     const Yaml& map = open_.back().node;
     if (map.kind != Yaml::Kind::map || map.children.empty()) return;
     const Yaml& value = map.children.back();
-    if (follows_bare_comma(value, scalar) && may_be_thousands(value.text, scalar.text))
+    if (follows_bare_comma(value, scalar) && parse_number(value.text) && parse_number(scalar.text))
       throw comma_in_number(value.text + "," + scalar.text, value.where, in_quotes(value.key));
   }
 
