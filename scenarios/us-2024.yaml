@@ -5,6 +5,7 @@ format: 1
 model: us-2024
 policies: [kas250, continuous-distribution, fcft]
 years: 5
-replicates: 4 # the list is so long that a few give narrow intervals
+follow_up: lifetime # whoever is alive after the five years is followed until death
+replicates: 5 # the list is so long that a few give narrow intervals
 seed: 1
 warmup: {policy: kas250, years: 2}

@@ -163,15 +163,18 @@ waitlist:
     + if(candidate.race == "white", 0.133, if(candidate.race == "black", -0.079, -0.086))
   removals:
     living_donor:
+      to: living_graft
       rate: 0.0678
       log_hazard_ratio: >-
         fitted_living_donor - 0.015 * (candidate.age - 52)
         + if(candidate.race == "white", 0.595, if(candidate.race == "black", -0.914,
              if(candidate.race == "hispanic", -0.311, -0.508)))
     illness:
+      to: too_ill
       rate: 0.0419
       log_hazard_ratio: fitted_illness + 0.04 * (candidate.age - 52) + 0.5 * (candidate.diabetes - 0.36)
-    other: {rate: 0.0571}
+    other: {to: other_removal, rate: 0.0571}
+    recorded: {to: other_removal} # the removals in a replayed file, which gives no cause
   inactive: {at_listing: 0.25, start_rate: 0.3, end_rate: 0.5}
   quality: 0.62
 
@@ -180,14 +183,45 @@ graft:
   death_log_hazard_ratio: >-
     linear(candidate.age, [27, 43, 58, 70], [fitted_death_18, fitted_death_35, fitted_death_50, fitted_death_65])
     + 0.6 * candidate.diabetes + 0.15 * log(candidate.dialysis_years + 1) + 0.5 * log(donor.kdri)
+    + 0.25 * (transplant.delayed_function - 0.3)
   prognostic_index: >-
     linear(candidate.age, [27, 43, 58, 70], [fitted_failure_18, fitted_failure_35, fitted_failure_50, fitted_failure_65])
     + log(donor.kdri) + 0.1 * mismatches.dr + 0.03 * (mismatches.a + mismatches.b)
     + 0.2 * candidate.transplanted_before
+    + 0.62 * (transplant.delayed_function - 0.3) + 0.007 * (transplant.cold_hours - 17)
   baseline: graft_baseline.csv
   baseline_index: 0.2
   relist: 0.4
+  not_relisted_to: dialysis
   quality: 0.75
+
+transplant:
+  traits:
+    cold_hours: (13 + 3.5 * (distance_nm / 120)^0.5) * exp(0.35 * normal)
+    delayed_function: >-
+      log(uniform / (1 - uniform)) < -1.1 + 0.022 * (transplant.cold_hours - 17)
+      + 0.135 * (min(candidate.dialysis_years, 12) - 4) + 0.28 * candidate.diabetes
+      + 0.26 * (candidate.race == "black")
+
+# The costs count only in a scenario that has `costs`.
+states:
+  living_graft:
+    is_transplant: true
+    death_rate: living_graft_mortality.csv
+    exits:
+      relisted: {to: waitlist, rate: living_graft_failure.csv, log_hazard_ratio: log(0.4)}
+      not_relisted: {to: dialysis, rate: living_graft_failure.csv, log_hazard_ratio: log(0.6)}
+    quality: 0.75
+    entry_cost: transplant
+    yearly_cost: graft_year
+  too_ill: {death_rate: 0.27, quality: 0.62, yearly_cost: waitlist_year}
+  other_removal:
+    death_rate: dialysis_mortality.csv
+    log_hazard_ratio: log(0.11 / 0.1215)
+    quality: 0.62
+    yearly_cost: waitlist_year
+  # After a failed graft, for those who are not listed again.
+  dialysis: {death_rate: dialysis_mortality.csv, quality: 0.62, yearly_cost: waitlist_year}
 
 offers:
   virtual_crossmatch: candidate.cpra / 100

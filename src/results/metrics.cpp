@@ -221,9 +221,10 @@ void Metrics::add_lifetime(const Valuation& valuation) {
     add_later({"discounted_lifetime_cost", "currency", "cost until death, discounted to the start"},
               "discounted_cost", Sum::later_discounted_cost);
   }
-  add({"life_years_gained_per_transplant", "years", "years of life that a transplant adds"},
+  add({"life_years_gained_per_transplant", "years per transplant",
+       "years of life that a transplant adds"},
       ratio_of(Sum::years_gained, Sum::transplants), Of::transplants);
-  add({"qalys_gained_per_transplant", "QALYs", "QALYs that a transplant adds"},
+  add({"qalys_gained_per_transplant", "QALYs per transplant", "QALYs that a transplant adds"},
       ratio_of(Sum::qalys_gained, Sum::transplants), Of::transplants);
   add_sum({"lost_to_follow_up", "people", "people who left the model alive"},
           Sum::lost_to_follow_up);
@@ -275,7 +276,7 @@ void Metrics::add_features(const Features& features) {
   }
   for (std::size_t trait = 0; trait < features.transplant_traits.size(); ++trait) {
     const std::string& name = features.transplant_traits[trait];
-    add({name + "_mean", "", "mean of the transplants' trait " + name},
+    add({name + "_mean", "those of the trait", "mean of the transplants' trait " + name},
         ratio_of(trait_sum(trait), Sum::transplants), Of::transplants);
   }
   if (features.inactivity) {

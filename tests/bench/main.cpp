@@ -53,11 +53,11 @@ class Benchmark {
 
   void todays_rules() const {
     for (const std::string policy : {"kas250", "continuous-distribution"}) {
-      const Usage usage =
-          run("us-2024",
-              {"--replicates", "1", "--threads", "1", "--set", "warmup=none", "--set",
-               fmt::format("years={}", national_years), "--set", "policies=[" + policy + "]"},
-              1);
+      const Usage usage = run(
+          "us-2024",
+          {"--replicates", "1", "--threads", "1", "--set", "warmup=none", "--set", "follow_up=none",
+           "--set", fmt::format("years={}", national_years), "--set", "policies=[" + policy + "]"},
+          1);
       report(
           "a national year of us-2024, `" + policy + "`",
           fmt::format("{:.2f} s; {:.2f} × loop; {:.0f} MB", usage.seconds / national_years,
@@ -65,6 +65,19 @@ class Benchmark {
                       usage.megabytes),
           policy == "kas250" ? "3 s; 300 MB" : "");
     }
+  }
+
+  void follow_up() const {
+    const auto seconds = [&](const std::string& policy, const std::string& follow_up) {
+      return run("us-2024",
+                 {"--replicates", "1", "--threads", "1", "--set", "policies=[" + policy + "]",
+                  "--set", "follow_up=" + follow_up},
+                 2)
+          .seconds;
+    };
+    report("five national years of us-2024 under `kas250`, with the follow-up against without",
+           fmt::format("{:.2f} ×", seconds("kas250", "lifetime") / seconds("kas250", "none")),
+           "1.25 ×");
   }
 
   void scaling() const {
@@ -170,6 +183,7 @@ int main(int argc, char** argv) {
       benchmark.bundled_policies();
       benchmark.own_policies();
       benchmark.todays_rules();
+      benchmark.follow_up();
       benchmark.scaling();
       benchmark.threads();
     }

@@ -48,6 +48,23 @@ def test_a_small_nation_runs_again_from_its_result_and_circles_keep_kidneys_near
     assert summary("second.h5")["mean"].equals(first)
 
 
+def test_living_donation_adds_lifetime_qalys_and_youngest_first_beats_oldest_first():
+    Path("oldest.yaml").write_text("points: {age: candidate.age}")
+    Path("youngest.yaml").write_text("points: {age: -candidate.age}")
+    doubled = "{waitlist.removals.living_donor.rate: 0.1356}"
+    policies = (
+        f"[oldest.yaml, youngest.yaml, {{name: living, policy: oldest.yaml, set: {doubled}}}]"
+    )
+    changes = [*SMALL, "years=5", "warmup=none", f"policies={policies}"]
+    settings = [word for setting in changes for word in ["--set", setting]]
+    printed = ktm("run", "us-2024", *settings, "--replicates", 5, "-o", "lives.h5").stdout
+    assert printed.index("lifetime QALYs") < printed.index("study QALYs")
+    least = summary("lives.h5", "--vs", "oldest")["ci_low"]
+    assert least["youngest", "lifetime_qalys", "all", "all"] > 0
+    assert least["living", "lifetime_qalys", "all", "all"] > 0
+    assert summary("lives.h5")["mean"]["oldest", "lost_to_follow_up", "all", "all"] == 0
+
+
 @pytest.mark.ci
 def test_the_manual_has_the_registry_table_and_the_model_is_within_its_targets():
     table = subprocess.check_output([ROOT / "scripts/validate", "us-2024"], encoding="utf-8")

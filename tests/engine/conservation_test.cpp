@@ -31,9 +31,22 @@ void check_months(const NamedRun& run, std::size_t months) {
     const auto change = [&](const char* name) {
       return now(name) - run.series.at(name)[month - 1];
     };
-    const int removals = run.series.contains("waitlist_removals") ? now("waitlist_removals") : 0;
-    REQUIRE(change("list_size") == now("new_candidates") + now("relistings") - now("transplants") -
-                                       now("waitlist_deaths") - removals);
+    const auto if_any = [&](const char* name) { return run.series.contains(name) ? now(name) : 0; };
+    REQUIRE(change("list_size") == now("new_candidates") + now("relistings") +
+                                       if_any("returns_to_list") - now("transplants") -
+                                       now("waitlist_deaths") - if_any("waitlist_removals"));
+    if (run.series.contains("people_in_ill")) {
+      REQUIRE(change("people_in_ill") == now("entries_to_ill") - now("deaths_in_ill"));
+      REQUIRE(change("people_in_well") ==
+              now("entries_to_well") - now("deaths_in_well") - now("exits_from_well"));
+      // Against the patients' own records: those who have come, less those who have gone.
+      const auto end = static_cast<double>(month);
+      REQUIRE(now("list_size") + now("functioning_grafts") + now("people_in_ill") +
+                  now("people_in_well") ==
+              std::ranges::count_if(run.events->patients, [end](const PatientRecord& patient) {
+                return patient.candidate.arrived_month < end && !(patient.exit_month < end);
+              }));
+    }
     REQUIRE(change("functioning_grafts") ==
             now("transplants") - now("graft_failures") - now("graft_deaths"));
     REQUIRE(now("kidneys_recovered") + now("kidneys_imported") ==
@@ -78,14 +91,21 @@ void check_events(const NamedRun& run, double end) {
     months_lived +=
         std::fmin(patient.exit_month, end) - std::max(patient.candidate.arrived_month, 0.0);
   }
-  CHECK(months_lived / 12 ==
-        doctest::Approx(run.total("waitlist_years") + run.total("graft_years")).epsilon(1e-10));
+  CHECK(months_lived / 12 == doctest::Approx(run.total("life_years")).epsilon(1e-10));
+  const bool has_states = run.metrics.contains("years_in_ill");
+  const auto in_further_states = [&](const std::string& prefix) {
+    return has_states ? run.total(prefix + "ill") + run.total(prefix + "well") : 0;
+  };
+  CHECK(run.total("waitlist_years") + run.total("graft_years") + in_further_states("years_in_") ==
+        doctest::Approx(run.total("life_years")).epsilon(1e-10));
   CHECK(static_cast<double>(run.events->patients.size()) ==
-        run.total("initial_list_size") + run.total("initial_grafts") + run.total("new_candidates"));
+        run.total("initial_list_size") + run.total("initial_grafts") +
+            in_further_states("initial_in_") + run.total("new_candidates"));
   CHECK(static_cast<double>(run.events->transplants.size()) == run.total("transplants"));
   if (!run.metrics.contains("waitlist_removals")) return;
   CHECK(run.total("removals_illness") + run.total("removals_other") ==
         run.total("waitlist_removals"));
+  if (has_states) return;
   CHECK(static_cast<double>(std::ranges::count(run.events->patients, PatientRecord::Exit::removed,
                                                &PatientRecord::exit)) ==
         run.total("waitlist_removals"));
@@ -115,10 +135,11 @@ std::vector<std::string> random_dynamics(test::Dice& dice) {
 TEST_CASE("people and kidneys are conserved in every month of random scenarios") {
   test::Dice dice(31);
   std::map<std::string, double> seen;
-  for (int round = 0; round < 140; ++round) {
+  for (int round = 0; round < 170; ++round) {
     INFO("round ", round);
-    const Scenario scenario = test::random_scenario(
-        dice, round < 80 ? std::vector<std::string>{} : random_dynamics(dice));
+    std::vector<std::string> changes;
+    if (round >= 80) changes = round < 140 ? random_dynamics(dice) : test::random_states(dice);
+    const Scenario scenario = test::random_scenario(dice, changes);
     const Layout layout = Study(scenario).layout();
     const Replicate replicate = test::replicates_of(scenario).front();
     for (const Run& raw : replicate.runs) {
@@ -129,6 +150,7 @@ TEST_CASE("people and kidneys are conserved in every month of random scenarios")
       for (const auto& [name, values] : run.series) seen[name] += *std::ranges::max_element(values);
     }
   }
+  seen.erase("exits_from_ill");  // it has none
   for (const auto& entry : seen) CHECK_MESSAGE(entry.second > 100, entry.first);
 }
 

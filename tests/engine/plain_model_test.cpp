@@ -1,5 +1,5 @@
-// A second implementation of the model, as its description reads: three passes a month over plain
-// vectors, and a full sort for each donor. It shares the engine's random draws and nothing of its
+// A second implementation of the model, as its description reads: passes over a plain vector of
+// people, and a full sort for each donor. It shares the engine's random draws and nothing of its
 // calendar, list or match run, so the two must agree on every transplant. It takes the national
 // donors from the engine's record; national_donors_test.cpp checks how those are drawn.
 #include <doctest/doctest.h>
@@ -7,10 +7,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/plain_lives.hpp"
 #include "engine/streams.hpp"
+#include "model/geography.hpp"
 #include "model/national_list.hpp"
 #include "model/offers.hpp"
-#include "model/states/survival_model.hpp"
 #include "support/oracle.hpp"
 #include "support/random_scenario.hpp"
 
@@ -25,8 +26,8 @@ class PlainModel {
       : model_(scenario.model),
         policy_(policy),
         population_(model_),
-        survival_(model_),
-        random_(scenario.seed, 0) {
+        random_(scenario.seed, 0),
+        lives_(model_, random_) {
     std::vector<double> scratch;
     for (PersonId id = -model_.candidates.initial; id < 0; ++id)
       join(population_.candidate(random_, id, 0, scratch));
@@ -51,38 +52,36 @@ class PlainModel {
 
   const std::vector<TransplantRecord>& transplants() const { return transplants_; }
 
+  int people_in(const std::string& state) const {
+    return static_cast<int>(std::ranges::count(people_, state, &Person::state));
+  }
+
+  // The years that are left to everybody if no more kidneys come.
+  double years_left(double now) const {
+    double months = 0;
+    for (Person person : people_) {
+      lives_.live_until(person, INFINITY);
+      months += person.now - now;
+    }
+    return months / 12;
+  }
+
  private:
-  struct Person {
-    Candidate candidate;
-    double since = 0;
-    double budget = 0;
-    double failure = INFINITY;
-    bool relists = false;
-  };
+  using Person = test::PlainPerson;
 
-  void join(const Candidate& candidate) {
-    waiting_.push_back({candidate, candidate.listed_month,
-                        random_.draws(Purpose::death, candidate.id).exponential()});
-  }
-
-  double spent(const Person& person, StateId where, double until) const {
-    return survival_[where].death.spent(person.candidate, person.since, person.since, until);
-  }
+  void join(const Candidate& candidate) { people_.push_back(lives_.join(candidate)); }
 
   void catch_up(double now) {
-    std::erase_if(grafted_, [&](Person& person) {
-      const double until = std::min(now, person.failure);
-      if (spent(person, StateId::graft, until) > person.budget) return true;
-      if (person.failure >= now) return false;
-      person.candidate.listed_month = until;
-      if (person.relists)
-        waiting_.push_back(
-            {person.candidate, until, person.budget - spent(person, StateId::graft, until)});
-      return true;
-    });
-    std::erase_if(waiting_, [&](const Person& person) {
-      return spent(person, StateId::waitlist, now) > person.budget;
-    });
+    for (Person& person : people_) lives_.live_until(person, now);
+    std::erase_if(people_, [](const Person& person) { return person.state.empty(); });
+  }
+
+  // Under the log odds that random_places_and_states gives.
+  bool centre_refuses(const Candidate& candidate, const Donor& donor) const {
+    if (model_.centres.empty()) return false;
+    const double miles = great_circle_nm(donor.place, model_.centres[candidate.centre].place);
+    return pair_uniform(random_.salt(Purpose::centre_refusal, donor.id), candidate.centre) <
+           1 / (1 + std::exp(1 - miles / 500));
   }
 
   int kidneys_kept(const Donor& donor) {
@@ -102,8 +101,8 @@ class PlainModel {
     catch_up(now);
     const Origin origin = origin_of(donor);
     std::vector<Candidate> list;
-    for (const Person& person : waiting_) {
-      if (person.since <= now) list.push_back(person.candidate);
+    for (const Person& person : people_) {
+      if (person.state == "waitlist" && person.since <= now) list.push_back(person.candidate);
     }
     const auto is_excluded = [&](const Candidate& candidate) {
       return origin == Origin::shared ? candidate.blood_type != donor.blood_type ||
@@ -119,8 +118,10 @@ class PlainModel {
       if (!is_excluded(candidate)) types.set(static_cast<std::size_t>(candidate.blood_type));
     }
     auto ranking = test::plain_ranking(model_, policy_, list, donor, now, types);
-    std::erase_if(ranking,
-                  [&](const test::Ranked& ranked) { return is_excluded(ranked.candidate); });
+    std::erase_if(ranking, [&](const test::Ranked& ranked) {
+      const Candidate& candidate = ranked.candidate;
+      return is_excluded(candidate) || !candidate.active || centre_refuses(candidate, donor);
+    });
     for (int kidney = 0; kidney < kidneys; ++kidney) {
       int offer = 0;
       const auto taker = std::ranges::find_if(ranking, [&](const test::Ranked& ranked) {
@@ -151,10 +152,9 @@ class PlainModel {
   }
 
   void transplant(PersonId id, const Donor& donor, int kidney, double now) {
-    const auto found =
-        std::ranges::find(waiting_, id, [](const Person& person) { return person.candidate.id; });
-    Person person{found->candidate, now, found->budget - spent(*found, StateId::waitlist, now)};
-    waiting_.erase(found);
+    Person& person =
+        *std::ranges::find(people_, id, [](const Person& one) { return one.candidate.id; });
+    lives_.enter(person, "graft");
     const double index =
         test::plain_predictor(model_.graft.prognostic_index,
                               test::pair_variables(model_.labels, person.candidate, donor, now));
@@ -165,36 +165,65 @@ class PlainModel {
     person.relists =
         random_.draws(Purpose::relisting, kidney_key(donor, kidney)).chance(model_.graft.relist);
     ++person.candidate.prior_transplants;
-    grafted_.push_back(person);
   }
 
   Model model_;
   Policy policy_;
   Population population_;
-  SurvivalModel survival_;
   Random random_;
-  std::vector<Person> waiting_;
-  std::vector<Person> grafted_;
+  test::PlainLives lives_;
+  std::vector<Person> people_;
   std::vector<TransplantRecord> transplants_;
   int owed_ = 0;
   PersonId next_payback_ = donor_ids(Origin::payback, Period::study).first;
 };
 
+// Further states, removals, inactivity and centres.
+std::vector<std::string> random_places_and_states(test::Dice& dice,
+                                                  const test::TempFolder& folder) {
+  const std::string places = folder.write(
+      "places.csv", "name,latitude,longitude,share\na,40,-74,0.5\nb,42,-88,0.3\nc,30,-95,0.2\n");
+  std::vector<std::string> changes = test::random_states(dice);
+  changes.insert(changes.end(),
+                 {"sharing=none", "candidates.centres=" + places, "donors.sites=" + places,
+                  "offers.centre_refusal.log_odds=distance_nm / 500 - 1"});
+  return changes;
+}
+
+void check_states(const PlainModel& plain, const Scenario& scenario, const Run& run) {
+  const Layout layout = Study(scenario).layout();
+  const auto total = [&](const std::string& name) {
+    const auto metric = std::ranges::find(layout.metrics, name, &Metric::name);
+    return run.metrics.at(metric - layout.metrics.begin()).front();
+  };
+  CHECK(total("final_list_size") == plain.people_in("waitlist"));
+  CHECK(total("final_grafts") == plain.people_in("graft"));
+  for (const State& state : scenario.model.states)
+    CHECK(total("final_in_" + state.name) == plain.people_in(state.name));
+  if (!scenario.follows_for_life) return;
+  CHECK(total("lifetime_years") - total("life_years") ==
+        doctest::Approx(plain.years_left(static_cast<double>(scenario.months))).epsilon(1e-9));
+}
+
 }  // namespace
 
 TEST_CASE("the engine makes the same transplants as a plain second implementation") {
   test::Dice dice(32);
+  const test::TempFolder folder;
   std::map<Origin, int> seen;
-  for (int round = 0; round < 90; ++round) {
+  int seen_with_states = 0;
+  for (int round = 0; round < 130; ++round) {
     INFO("round ", round);
-    Scenario scenario = test::random_scenario(dice);
+    const bool has_states = round >= 90;
+    Scenario scenario = test::random_scenario(
+        dice, has_states ? random_places_and_states(dice, folder) : std::vector<std::string>{});
     scenario.warmup.reset();
     scenario.months = std::min<std::size_t>(scenario.months, 30);
     scenario.policies = {scenario.policies[dice.below(scenario.policies.size())]};
-    const Events events = test::replicates_of(scenario).front().runs.front().events;
-    const auto& actual = events.transplants;
-    const auto expected =
-        PlainModel(scenario, scenario.policies.front(), events.donors).transplants();
+    const Run run = test::replicates_of(scenario).front().runs.front();
+    const auto& actual = run.events.transplants;
+    const PlainModel plain(scenario, scenario.policies.front(), run.events.donors);
+    const auto& expected = plain.transplants();
     REQUIRE(actual.size() == expected.size());
     for (std::size_t i = 0; i < actual.size(); ++i) {
       REQUIRE(actual[i].donor == expected[i].donor);
@@ -203,7 +232,11 @@ TEST_CASE("the engine makes the same transplants as a plain second implementatio
       REQUIRE(actual[i].month == expected[i].month);
       ++seen[origin_of({.id = actual[i].donor})];
     }
+    if (!has_states) continue;
+    check_states(plain, scenario, run);
+    seen_with_states += static_cast<int>(actual.size());
   }
+  CHECK(seen_with_states > 500);
   for (const Origin origin : {Origin::local, Origin::shared, Origin::payback})
     CHECK(seen[origin] > 100);
 }

@@ -11,6 +11,23 @@ void narrow_antigens(Model& model) {
   }
 }
 
+std::vector<std::string> random_states(Dice& dice) {
+  return {
+      "follow_up=" + dice.pick({"none", "lifetime", "lifetime"}),
+      "waitlist.death_rate=" + dice.pick({"0.2", "{by_years: {0: 0.6, 0.5: 0.1}}"}),
+      "waitlist.removals.illness={to: ill, rate: " + dice.pick({"0.1", "{by_age: {0: 0, 55: 1}}"}) +
+          "}",
+      "waitlist.removals.other={rate: 0.5, to: " + dice.pick({"well", "well", "none"}) + "}",
+      "waitlist.inactive={at_listing: 0.3, start_rate: 1, end_rate: 2, death_hazard_ratio: " +
+          dice.pick({"1", "3"}) + "}",
+      "graft.not_relisted_to=" + dice.pick({"ill", "well", "none"}),
+      "states.ill={quality: 0.5, death_rate: {by_years: {0: 1, 1: {by_age: {0: 0.1, 60: 0.4}}}}}",
+      "states.well={quality: 0.9, death_rate: 0.2, is_transplant: " + dice.pick({"true", "false"}) +
+          "}",
+      "states.well.exits.back={to: waitlist, rate: " + dice.pick({"0.3", "4"}) + "}",
+      "states.well.exits.worse={to: ill, rate: 0.4}"};
+}
+
 Scenario random_scenario(Dice& dice, const std::vector<std::string>& further_changes) {
   std::vector<std::string> changes{
       "policies=[fcft, unos-1995, prognostic-index]",
