@@ -42,8 +42,8 @@ candidates:
     from: ETHCAT
     codes: &races {1: white, 2: black, 4: hispanic, 5: asian, 6: "", 7: "", 9: "", 998: ""}
   prior_transplants: NUM_PREV_TX
-  # 97 is unknown, 98 no second antigen, and 99 not tested.
-  a1: {from: A1, codes: &untyped {0: "", 97: "", 98: "", 99: ""}}
+  # 98 is no second antigen, 97 unknown, and 99 not tested.
+  a1: {from: A1, codes: &untyped {0: "", 97: untested, 98: "", 99: untested}}
   a2: {from: A2, codes: *untyped}
   b1: {from: B1, codes: *untyped}
   b2: {from: B2, codes: *untyped}

@@ -4,12 +4,13 @@
 # Left out: the Acceptable Mismatch programme; the senior programme, so donors of 65 or more are
 # allocated like the rest; rescue offers; offers abroad; Austria's regional balance; and waiting
 # time returned after an early graft loss.
-# Assumed: a region is a circle around the donor. Mismatches are counted on the model's antigens,
-# where ETKAS has broad ones at A and B, and the antigens' frequencies are those of its donors.
+# Assumed: a region is a circle around the donor. DR17 and DR18 are kept apart, where ETKAS counts
+# both as DR3, and the antigens' frequencies are those of the model's donors.
 #
 # It reads the candidate's cpra (for vPRA), dialysis_years, medically_urgent and prior_living_donor,
 # and the coordinates of both, from the model or from the columns of your own files.
 format: 1
+matching: {a: broad, b: broad, dr: split}
 parameters:
   # Austria, Belgium and Germany give 100 in another region, and the other countries 300.
   other_region_points: 100

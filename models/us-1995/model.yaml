@@ -4,7 +4,9 @@ format: 1
 groups:
   sex: [female, male]
   race: [white, black]
-antigen_splits: antigen_splits.csv # for typings in your own files
+# These two are for typings in your own files.
+antigen_splits: antigen_splits.csv
+hla: {equivalences: optn-2025, alleles_in_tables: first-field}
 candidates:
   per_year: 133.95
   trend: 4.48

@@ -34,25 +34,15 @@ std::optional<std::string> normalise_antigen(std::size_t locus, std::string_view
   skip("hla-");
   skip(name == "DR" && rest.starts_with("drb1*") ? "drb1" : lower_case(name));
   skip("*");
+  // Whatever follows an allele would be lost.
+  if (rest.find_first_not_of("0123456789:abcdefghijklmnopqrstuvwxyz") != std::string_view::npos)
+    return std::nullopt;
   rest = rest.substr(0, rest.find(':'));
   while (rest.starts_with('0')) rest.remove_prefix(1);
   if (rest.empty() || !std::ranges::all_of(rest, [](char c) { return c >= '0' && c <= '9'; })) {
     return std::nullopt;
   }
   return name + std::string(rest);
-}
-
-bool is_unacceptable(const Donor& donor, const Candidate& candidate) {
-  if (!candidate.details || !candidate.details->antigens) return false;
-  return std::ranges::any_of(*candidate.details->antigens, [&donor](AntigenCode code) {
-    if (code < first_split_code) {
-      const std::size_t locus = code >> 8U;
-      const auto [first, second] = donor.hla[locus];
-      if (code == antigen_code(locus, first) || code == antigen_code(locus, second)) return true;
-    }
-    return donor.details && donor.details->antigens &&
-           std::ranges::count(*donor.details->antigens, code) > 0;
-  });
 }
 
 }  // namespace ktm

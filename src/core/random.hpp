@@ -38,6 +38,10 @@ enum class Purpose : std::uint8_t {
   transplant_traits,
   candidate_thinning,
   donor_thinning,
+  candidate_further_hla,
+  donor_further_hla,
+  antibodies,
+  sensitization,
 };
 
 // The random numbers of one key, from the counter-based generator Philox (Salmon et al. 2011).

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/state_id.hpp"
+#include "hla/loci.hpp"
 #include "ktm/core/people.hpp"
 
 namespace ktm {
@@ -32,6 +33,7 @@ struct Patient {
   // Of the latest graft.
   std::int64_t kidney = 0;  // the key of its luck
   double prognostic_index = 0;
+  Tissue donor_tissue;
 
   std::uint32_t changes = 0;           // so far in this stay
   std::uint32_t recorded_changes = 0;  // how many of this stay's first ones come from the history

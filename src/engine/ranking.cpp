@@ -5,7 +5,6 @@
 
 #include "match/match_run.hpp"
 #include "match/positions.hpp"
-#include "model/occasions.hpp"
 #include "model/status.hpp"
 
 namespace ktm {
@@ -94,7 +93,7 @@ class Itemiser {
  private:
   Ranked place_of(const Match& match, const Donor& donor) {
     const Candidate& candidate = match.candidate();
-    Inputs inputs = inputs_of_pair(candidate, donor, donor.arrived_month, policy_->centres);
+    Inputs inputs = policy_->inputs_of_pair(candidate, donor, donor.arrived_month);
     inputs[Inputs::position] = positions_.of(match.slot);
     inputs[Inputs::list_size] = static_cast<double>(match.queue->size);
     std::ranges::copy(inputs.values(), inputs_.begin());

@@ -118,6 +118,7 @@ Operation operate(const Environment& environment, const Candidate& candidate, co
                   int kidney, int offer, double month, std::vector<double>& scratch) {
   Operation operation{inputs_of_pair(candidate, donor, month, environment.model->centres), month,
                       kidney_key(donor, kidney)};
+  operation.donor_tissue = tissue_of(donor);
   operation.inputs[Inputs::offer_number] = offer;
   environment.operations->draw_traits(environment.random, operation.kidney, operation.inputs,
                                       scratch);
@@ -132,6 +133,7 @@ void begin_graft(const Environment& environment, Patient& patient, const Operati
   patient.hazard_ratio =
       (*environment.survival)[StateId::graft].death.ratio(operation.inputs, scratch);
   patient.kidney = operation.kidney;
+  patient.donor_tissue = operation.donor_tissue;
   patient.prognostic_index = operation.prognostic_index;
   schedule_end(environment, patient, scratch);
   ++patient.candidate.prior_transplants;
@@ -139,6 +141,8 @@ void begin_graft(const Environment& environment, Patient& patient, const Operati
 
 void move_on(const Environment& environment, Patient& patient, std::vector<double>& scratch) {
   count_move(environment, patient);
+  if (patient.state == StateId::graft)
+    environment.population->sensitize(environment.random, patient.candidate, patient.donor_tissue);
   if ((*environment.survival)[patient.state].is_transplant) ++patient.candidate.prior_transplants;
   begin_stay(environment, patient, patient.next_state, patient.end_month);
   if (patient.state == StateId::waitlist) {

@@ -21,6 +21,7 @@ struct Operation {
   std::int64_t kidney = 0;  // the key of its luck
   double prognostic_index = 0;
   std::optional<double> cost;  // unless every transplant costs the same
+  Tissue donor_tissue;
 };
 
 Operation operate(const Environment& environment, const Candidate& candidate, const Donor& donor,

@@ -2,8 +2,8 @@
 
 #include <limits>
 #include <optional>
+#include <span>
 
-#include "core/random.hpp"
 #include "match/waitlist.hpp"
 
 namespace ktm {
@@ -24,18 +24,16 @@ struct MatchRequest {
   // The most candidates that the caller can need. Like `depth`, it only saves time.
   std::size_t deepest = std::numeric_limits<std::size_t>::max();
 
+  // By blood type. MatchRun::start sets it.
+  std::span<const Crossmatch> crossmatches;
+
   bool is_closed(std::size_t centre) const {
     return !closed_centres.empty() && closed_centres[centre] != 0;
   }
-  bool is_ruled_out(PersonId id, std::uint32_t chance) const {
-    return pair_bits(crossmatch_salt, id) >> (64 - Eligibility::chance_bits) < chance;
-  }
   bool admits(const Queue& queue, std::size_t slot) const {
-    if (!queue.is_active(slot)) return false;
+    if (!queue.is_active(slot) || crossmatches[queue.blood_type].excludes(slot)) return false;
     const Eligibility& eligibility = queue.eligibilities[slot];
-    return !is_ruled_out(eligibility.id, eligibility.ruled_out) &&
-           (!race || eligibility.race == *race) && !is_closed(eligibility.centre) &&
-           !(eligibility.has_antigens && is_unacceptable(donor, queue.candidate(slot)));
+    return (!race || eligibility.race == *race) && !is_closed(eligibility.centre);
   }
 };
 

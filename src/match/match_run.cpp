@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "hla/antigen_codes.hpp"
 #include "match/index/group_search.hpp"
 #include "match/queue_search.hpp"
 
@@ -23,6 +24,7 @@ MatchRun::~MatchRun() = default;
 
 void MatchRun::start(const MatchRequest& request) {
   request_ = request;
+  start_crossmatches();
   searches_groups_ = suits_group_search();
   if (searches_groups_ && !group_search_)
     group_search_ = std::make_unique<GroupSearch>(*list_, simd_);
@@ -30,6 +32,17 @@ void MatchRun::start(const MatchRequest& request) {
   if (searches_groups_) return group_search_->start(request_);
   search_->start(request_);
   select(std::max<std::size_t>(request.depth, 1));
+}
+
+void MatchRun::start_crossmatches() {
+  request_.crossmatches = crossmatches_;
+  donor_codes_.clear();
+  for (std::size_t type = 0; type < blood_type_count; ++type) {
+    if (!request_.blood_types[type]) continue;
+    const AntibodyIndex& antibodies = list_->queue(type).antibodies;
+    if (donor_codes_.empty() && antibodies.may_exclude()) codes_of(request_.donor, donor_codes_);
+    crossmatches_[type].start(antibodies, donor_codes_, request_.crossmatch_salt);
+  }
 }
 
 bool MatchRun::suits_group_search() const {
@@ -40,10 +53,10 @@ bool MatchRun::suits_group_search() const {
 // Whether the donors of this moment all get one ranking. Only at a month's end are they many.
 bool MatchRun::shares_a_ranking() const {
   for (std::size_t type = 0; type < blood_type_count; ++type) {
-    if (list_->queue(type).with_antigens > 0) return false;
+    if (list_->queue(type).antibodies.may_exclude()) return false;
   }
   return bounds_->ignores_donor && request_.month == std::ceil(request_.month) && !request_.race &&
-         request_.closed_centres.empty() && !list_->policy().virtual_crossmatch;
+         request_.closed_centres.empty();
 }
 
 std::optional<Match> MatchRun::at(std::size_t rank) {
@@ -64,13 +77,13 @@ void MatchRun::select(std::size_t depth) {
 
 void MatchRun::search(std::size_t blood_type) {
   const Queue& queue = list_->queue(blood_type);
+  const Hla hla = list_->policy().matched(request_.donor.hla);
   search_->aim(queue);
   slots_.clear();
   if (request_.zero_mismatch_only) {
-    kernels_.find_zero_mismatches(queue, request_.donor.hla, slots_);
+    kernels_.find_zero_mismatches(queue, hla, slots_);
   } else if (bounds_->follows_listing_order) {
-    if (list_->policy().zero_mismatches_first)
-      kernels_.find_zero_mismatches(queue, request_.donor.hla, slots_);
+    if (list_->policy().zero_mismatches_first) kernels_.find_zero_mismatches(queue, hla, slots_);
     add_head(queue);
   } else if (!shares_a_ranking() || !take_from_shortlist(queue, shortlists_[blood_type])) {
     return search_->show_all(best_);

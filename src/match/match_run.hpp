@@ -44,6 +44,7 @@ class MatchRun {
     bool is_whole = false;  // nobody else may get an offer
   };
 
+  void start_crossmatches();
   bool suits_group_search() const;
   void select(std::size_t depth);
   void search(std::size_t blood_type);
@@ -61,6 +62,8 @@ class MatchRun {
   bool searches_groups_ = false;
   std::array<Shortlist, blood_type_count> shortlists_;
   MatchRequest request_;
+  std::vector<AntigenCode> donor_codes_;
+  std::array<Crossmatch, blood_type_count> crossmatches_;
   BestMatches best_;
   std::vector<Slot> slots_;
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <iterator>
-#include "model/occasions.hpp"
 
 namespace ktm {
 namespace {
@@ -42,6 +41,7 @@ Scorer::Scorer(const CompiledPolicy& policy, const Simd& simd, Part part)
 
 void Scorer::set_donor(const Donor& donor, const RunInputs& inputs) {
   donor_ = &donor;
+  donor_hla_ = policy_->matched(donor.hla);
   inputs_ = &inputs;
   if (tabulated_.empty()) return;
   tables_.set_inputs(inputs.values());
@@ -81,9 +81,9 @@ void Scorer::load_stored(const Rows& rows) {
 void Scorer::load_tabulated(const Rows& rows) {
   std::array<std::uint8_t, expr::block_rows> classes{};
   if (rows.listed == nullptr) {
-    kernels_.classify(*queue_, donor_->hla, rows.first, rows.count, classes.data());
+    kernels_.classify(*queue_, donor_hla_, rows.first, rows.count, classes.data());
   } else {
-    kernels_.classify_listed(*queue_, donor_->hla, {rows.listed, rows.count}, classes.data());
+    kernels_.classify_listed(*queue_, donor_hla_, {rows.listed, rows.count}, classes.data());
   }
   for (const NodeId id : tabulated_) {
     const double* const table = tables_.result(id).data;
@@ -105,7 +105,7 @@ void Scorer::load_positions(const Rows& rows, double* positions) const {
 UserError Scorer::undefined_score(std::size_t slot) const {
   const Candidate& candidate = queue_->candidate(slot);
   std::vector<double> values(inputs_->values().begin(), inputs_->values().end());
-  Inputs inputs = inputs_of_pair(candidate, *donor_, values[Inputs::month], policy_->centres);
+  Inputs inputs = policy_->inputs_of_pair(candidate, *donor_, values[Inputs::month]);
   inputs[Inputs::list_size] = values[Inputs::list_size];
   if (position_) inputs[Inputs::position] = positions_.of(slot);
   std::ranges::copy(inputs.values(), values.begin());

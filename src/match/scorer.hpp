@@ -62,6 +62,7 @@ class Scorer {
   std::vector<std::size_t> stored_;  // the columns that are read
 
   const Donor* donor_ = nullptr;
+  Hla donor_hla_{};  // as CompiledPolicy::matched
   const RunInputs* inputs_ = nullptr;
   const Queue* queue_ = nullptr;
   Positions positions_;

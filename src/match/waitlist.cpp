@@ -7,6 +7,8 @@
 #include <limits>
 #include <stdexcept>
 
+#include "hla/antigen_codes.hpp"
+
 namespace ktm {
 namespace {
 
@@ -35,6 +37,7 @@ Waitlist::Waitlist(const MatchPolicy& policy, const CandidateLookup& lookup,
       scratch_(policy.graph.size()) {
   for (Queue& queue : queues_) {
     queue.lookup = lookup;
+    queue.blood_type = static_cast<std::size_t>(&queue - queues_.data());
     queue.stored.resize(policy.stored.size());
     queue.state.assign(policy.state_count, std::numeric_limits<double>::quiet_NaN());
   }
@@ -88,8 +91,9 @@ void Waitlist::refresh_state(double month) {
 void Waitlist::fill(Queue& queue, std::size_t slot, const Candidate& candidate) {
   std::uint64_t& active = queue.active[slot / slots_per_word];
   active = candidate.active ? active | bit_of(slot) : active & ~bit_of(slot);
+  const Hla hla = policy_->matched(candidate.hla);
   for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    const auto [one, other] = candidate.hla[locus];
+    const auto [one, other] = hla[locus];
     queue.antigens[2 * locus][slot] = one;
     queue.antigens[2 * locus + 1][slot] = other;
     queue.highest_antigens[locus] = std::max({queue.highest_antigens[locus], one, other});
@@ -101,11 +105,13 @@ void Waitlist::fill(Queue& queue, std::size_t slot, const Candidate& candidate) 
   }
 
   Eligibility& eligibility = queue.eligibilities[slot];
-  const bool has_antigens = candidate.details && candidate.details->antigens;
-  queue.with_antigens += (has_antigens ? 1 : 0) - (eligibility.has_antigens ? 1 : 0);
-  eligibility = {0,           candidate.id, eligibility.seniority, candidate.centre, candidate.race,
-                 has_antigens};
-  if (!policy_->virtual_crossmatch || has_antigens) return;
+  eligibility = {eligibility.seniority, candidate.centre, candidate.race};
+  queue.antibodies.set(slot, candidate, chance_of_exclusion(candidate));
+}
+
+// After the candidate's columns have been worked out.
+double Waitlist::chance_of_exclusion(const Candidate& candidate) const {
+  if (!policy_->virtual_crossmatch || has_known_antibodies(candidate)) return 0;
   const double chance = scratch_[*policy_->virtual_crossmatch];
   if (std::isnan(chance) || chance < 0 || chance > 1) {
     throw UserError(policy_->virtual_crossmatch_where,
@@ -113,7 +119,7 @@ void Waitlist::fill(Queue& queue, std::size_t slot, const Candidate& candidate) 
                                 "from 0 to 1",
                                 chance));
   }
-  eligibility.ruled_out = static_cast<std::uint32_t>(std::ldexp(chance, Eligibility::chance_bits));
+  return chance;
 }
 
 void Waitlist::remove(Handle handle) {
@@ -123,7 +129,6 @@ void Waitlist::remove(Handle handle) {
   queue.active[slot / slots_per_word] &= ~bit_of(slot);
   while (queue.first_word < queue.occupied.size() && queue.occupied[queue.first_word] == 0)
     ++queue.first_word;
-  if (queue.with_antigens > 0 && queue.eligibilities[slot].has_antigens) --queue.with_antigens;
   ++queue.changes;
   --queue.size;
   --size_;
@@ -149,6 +154,7 @@ void Waitlist::close_gaps(Queue& queue) {
   };
   close(queue.handles);
   close(queue.eligibilities);
+  queue.antibodies.keep_only(kept);
   for (auto& column : queue.antigens) close(column);
   for (auto& column : queue.stored) close(column);
   SlotBits active(round_up(queue.size, slots_per_word) / slots_per_word);

@@ -8,6 +8,7 @@
 
 #include "core/prefetch.hpp"
 #include "core/simd.hpp"
+#include "hla/crossmatch.hpp"
 #include "match/match_policy.hpp"
 #include "policy/running_state.hpp"
 
@@ -29,14 +30,9 @@ using Column = std::vector<T, boost::alignment::aligned_allocator<T, vector_byte
 
 // What decides whether a candidate is in a donor's match run at all. See MatchRequest.
 struct Eligibility {
-  static constexpr unsigned chance_bits = 31;
-
-  std::uint32_t ruled_out = 0;  // the chance of the virtual crossmatch, in units of 2^-chance_bits
-  PersonId id = 0;
   std::uint32_t seniority = 0;  // how many joined the list earlier
   std::uint16_t centre = 0;
   std::uint8_t race = 0;
-  bool has_antigens = false;  // that are unacceptable
 };
 
 // A bit for each slot.
@@ -57,6 +53,7 @@ struct Queue {
   bool is_active(std::size_t slot) const { return has_slot(active, slot); }
 
   CandidateLookup lookup;
+  std::size_t blood_type = 0;
   std::size_t size = 0;
   std::size_t first_word = 0;  // the earlier ones are vacant
   double latest_listing = -std::numeric_limits<double>::infinity();
@@ -64,17 +61,17 @@ struct Queue {
   std::size_t changes = 0;                              // how many have joined or left
   std::size_t renumberings = 0;                         // how often the gaps have been closed
   std::size_t state_changes = 0;
-  std::size_t with_antigens = 0;  // how many have unacceptable ones
-  std::vector<Slot> updated;      // since the gaps were closed, in order
-  std::vector<double> state;      // as CompiledPolicy::state_count
+  std::vector<Slot> updated;  // since the gaps were closed, in order
+  std::vector<double> state;  // as CompiledPolicy::state_count
   std::vector<Handle> handles;
   std::vector<Eligibility> eligibilities;
+  AntibodyIndex antibodies;
 
   // These are padded to whole words of slots.
   SlotBits occupied;
   SlotBits active;
-  std::array<Column<Antigen>, 2 * locus_count> antigens;
-  std::vector<Column<double>> stored;  // as CompiledPolicy::stored
+  std::array<Column<Antigen>, 2 * locus_count> antigens;  // as CompiledPolicy::matched
+  std::vector<Column<double>> stored;                     // as CompiledPolicy::stored
 };
 
 class Waitlist {
@@ -108,6 +105,7 @@ class Waitlist {
   };
 
   void fill(Queue& queue, std::size_t slot, const Candidate& candidate);
+  double chance_of_exclusion(const Candidate& candidate) const;
   void close_gaps(Queue& queue);
 
   const MatchPolicy* policy_;

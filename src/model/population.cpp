@@ -5,12 +5,17 @@
 #include <cmath>
 #include <limits>
 
+#include "hla/antigen_codes.hpp"
+#include "model/status.hpp"
+
 namespace ktm {
 namespace {
 
 // The occurrence that keeps a person's place apart from the draws of the traits.
 constexpr std::int64_t place_draws = 1;
 constexpr double longest_initial_wait_years = 60;
+
+bool any_antigen(std::size_t /*locus*/, Antigen /*antigen*/) { return true; }
 
 }  // namespace
 
@@ -22,30 +27,27 @@ Stratified<double> stratum_shares(const Labels& labels, const Demography& demogr
 
 Population::Sampler::Sampler(const Labels& labels, const Demography& demography)
     : sex_(demography.sex), strata_(labels, [&](std::size_t sex, std::size_t race) {
-        const auto& linked = demography.haplotypes;
         const std::vector<AgeBand>& bands = demography.age(sex, race);
         Shares band_shares;
         for (const AgeBand& band : bands) band_shares.push_back(band.share);
-        return Stratum{
-            Categorical(demography.race(sex, race)),
-            Categorical(demography.blood_type(sex, race)),
-            HlaSampler(demography.hla(sex, race),
-                       linked.values().empty() ? std::vector<Haplotype>{} : linked(sex, race)),
-            Categorical(band_shares),
-            bands,
-            static_cast<std::uint8_t>(sex),
-            static_cast<std::uint8_t>(race),
-            demography.sex[sex] * demography.race(sex, race)[race],
-            demography.blood_type(sex, race)};
+        return Stratum{Categorical(demography.race(sex, race)),
+                       Categorical(demography.blood_type(sex, race)),
+                       HlaSampler(hla_frequencies(demography, sex * labels.races.size() + race)),
+                       Categorical(band_shares),
+                       bands,
+                       static_cast<std::uint8_t>(sex),
+                       static_cast<std::uint8_t>(race),
+                       demography.sex[sex] * demography.race(sex, race)[race],
+                       demography.blood_type(sex, race)};
       }) {}
 
 template <typename Person>
-double Population::Sampler::draw(Draws& draws, Person& person) const {
+double Population::Sampler::draw(Draws& draws, Draws& further_draws, Person& person) const {
   person.sex = static_cast<std::uint8_t>(sex_(draws.uniform()));
   person.race = static_cast<std::uint8_t>(strata_(person.sex, 0).race(draws.uniform()));
   const Stratum& stratum = strata_(person.sex, person.race);
   person.blood_type = static_cast<BloodType>(stratum.blood_type(draws.uniform()));
-  person.hla = stratum.hla(draws);
+  set_tissue(person, stratum.hla(draws, further_draws));
   return draw_age(draws, person.sex, person.race);
 }
 
@@ -56,7 +58,8 @@ double Population::Sampler::draw_age(Draws& draws, std::size_t sex, std::size_t 
 }
 
 template <typename Person>
-void Population::Sampler::fill(Draws& draws, Person& person, const Gaps& gaps) const {
+void Population::Sampler::fill(Draws& draws, Draws& further_draws, Person& person, const Gaps& gaps,
+                               const HlaSampler::Fits& fit) const {
   // A file may have people of a kind that the model never draws.
   constexpr double least_share = 1e-30;
   const auto weight = [&](const Stratum& stratum) {
@@ -75,10 +78,7 @@ void Population::Sampler::fill(Draws& draws, Person& person, const Gaps& gaps) c
   }
   person.sex = chosen->sex_index;
   person.race = chosen->race_index;
-  const Hla hla = chosen->hla(draws);
-  for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    if (gaps.hla[locus]) person.hla[locus] = hla[locus];
-  }
+  set_tissue(person, chosen->hla.completed(draws, further_draws, tissue_of(person), gaps.hla, fit));
 }
 
 Population::Population(const Model& model)
@@ -92,7 +92,10 @@ Population::Population(const Model& model)
       candidate_traits_(TraitSampler::of_candidates(model)),
       donor_traits_(TraitSampler::of_donors(model)),
       centres_(model.centres, model.labels),
-      donor_sites_(model.donors.sites, model.labels) {
+      donor_sites_(model.donors.sites, model.labels),
+      cpra_trait_(cpra_index(model.labels)),
+      draws_antibodies_(model.hla.draws_antibodies) {
+  if (model.hla.gives_antibodies()) antibodies_.emplace(model, cpra_trait_);
   if (const LinearPredictor& wait = model.candidates.initial_years_waiting; !wait.empty()) {
     initial_wait_.emplace(wait, model, depends::listing | depends::luck);
     initial_wait_where_ = wait.front().variable.where;
@@ -104,9 +107,10 @@ Candidate Population::candidate(const Random& random, PersonId id, double month,
                                 std::optional<BloodType> blood_type) const {
   Candidate result{.arrived_month = month, .listed_month = month, .id = id};
   Draws draws = random.draws(Purpose::candidate_traits, id);
+  Draws further_draws = random.draws(Purpose::candidate_further_hla, id);
   // A rare type takes many tries, but is seldom asked for: there are four on average.
   do {
-    result.born_month = month - candidates_.draw(draws, result) * months_per_year;
+    result.born_month = month - candidates_.draw(draws, further_draws, result) * months_per_year;
   } while (blood_type && result.blood_type != *blood_type);
   result.sensitized = draws.chance(sensitized_(result.sex, result.race));
   result.body_surface_area = std::numeric_limits<double>::quiet_NaN();
@@ -117,7 +121,10 @@ Candidate Population::candidate(const Random& random, PersonId id, double month,
 void Population::complete(const Random& random, Candidate& candidate, const Gaps& gaps,
                           std::vector<double>& scratch) const {
   Draws draws = random.draws(Purpose::candidate_traits, candidate.id);
-  candidates_.fill(draws, candidate, gaps);
+  Draws further_draws = random.draws(Purpose::candidate_further_hla, candidate.id);
+  candidates_.fill(draws, further_draws, candidate, gaps, [&](std::size_t locus, Antigen antigen) {
+    return !antibodies_ || !has_antibody_to(candidate, locus, antigen);
+  });
   if (gaps.sensitized)
     candidate.sensitized = draws.chance(sensitized_(candidate.sex, candidate.race));
   draw_details(random, candidate, gaps, scratch);
@@ -136,10 +143,16 @@ void Population::draw_details(const Random& random, Candidate& candidate, const 
   }
   if (!candidate_traits_.empty()) {
     inputs[Inputs::body_surface_area] = candidate.body_surface_area;
+    const bool has_recorded_cpra =
+        cpra_trait_ && candidate.details && !std::isnan(candidate.details->traits.at(*cpra_trait_));
     Draws luck = random.draws(Purpose::candidate_details, candidate.id);
     candidate.details =
         candidate_traits_.draw(luck, inputs, scratch, candidate.details.get(), !gaps.sensitized);
     candidate.sensitized = inputs[Inputs::sensitized] != 0;
+    if (antibodies_ && draws_antibodies_) {
+      luck = random.draws(Purpose::antibodies, candidate.id);
+      antibodies_->give(luck, candidate, has_recorded_cpra || !gaps.sensitized);
+    }
   }
   if (gaps.place && !centres_.empty()) {
     Draws luck = random.draws(Purpose::candidate_details, candidate.id, place_draws);
@@ -170,6 +183,12 @@ Candidate Population::initial_candidate(const Random& random, PersonId id,
   return result;
 }
 
+void Population::sensitize(const Random& random, Candidate& candidate, const Tissue& graft) const {
+  if (!antibodies_) return;
+  Draws draws = random.draws(Purpose::sensitization, candidate.id, candidate.prior_transplants);
+  antibodies_->sensitize(draws, candidate, graft);
+}
+
 void Population::draw_traits(Draws& draws, Donor& donor) const {
   if (donor_traits_.empty()) return;
   Inputs inputs;
@@ -181,7 +200,8 @@ void Population::draw_traits(Draws& draws, Donor& donor) const {
 Donor Population::donor(const Random& random, PersonId id, double month) const {
   Donor result{.arrived_month = month, .id = id};
   Draws draws = random.draws(Purpose::donor_traits, id);
-  result.age = donors_.draw(draws, result);
+  Draws further_draws = random.draws(Purpose::donor_further_hla, id);
+  result.age = donors_.draw(draws, further_draws, result);
   result.a2 = draws.chance(a2_share_[static_cast<std::size_t>(result.blood_type)]);
   draw_details(random, result, true);
   return result;
@@ -189,7 +209,8 @@ Donor Population::donor(const Random& random, PersonId id, double month) const {
 
 void Population::complete(const Random& random, Donor& donor, const Gaps& gaps) const {
   Draws draws = random.draws(Purpose::donor_traits, donor.id);
-  donors_.fill(draws, donor, gaps);
+  Draws further_draws = random.draws(Purpose::donor_further_hla, donor.id);
+  donors_.fill(draws, further_draws, donor, gaps, any_antigen);
   draw_details(random, donor, gaps.place);
 }
 
@@ -207,6 +228,11 @@ Donor Population::matching_donor(Draws& draws, const Candidate& candidate, doubl
   result.age = donors_.draw_age(draws, result.sex, result.race);
   result.a2 = draws.chance(a2_share_[static_cast<std::size_t>(result.blood_type)]);
   draw_traits(draws, result);
+  // From a copy, so that the caller's later draws are the same without C and DQ.
+  Draws further_draws = draws;
+  Tissue tissue = tissue_of(result);
+  donors_.hla(result.sex, result.race).complete_further(further_draws, tissue, any_antigen);
+  set_tissue(result, tissue);
   return result;
 }
 

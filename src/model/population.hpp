@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "core/random.hpp"
+#include "hla/antibody_sampler.hpp"
 #include "hla/hla_sampler.hpp"
 #include "hla/matching_donors.hpp"
 #include "model/gaps.hpp"
@@ -31,6 +32,9 @@ class Population {
                 std::vector<double>& scratch) const;
   void complete(const Random& random, Donor& donor, const Gaps& gaps) const;
 
+  // A failed graft may leave antibodies to its mismatched antigens, and so a higher CPRA.
+  void sensitize(const Random& random, Candidate& candidate, const Tissue& graft) const;
+
   // One of the candidate's matching donors, without an id.
   Donor matching_donor(Draws& draws, const Candidate& candidate, double month) const;
   const MatchingDonors& matching_donors() const { return matching_donors_; }
@@ -43,12 +47,16 @@ class Population {
 
     // Sets the person's sex, race, blood type and HLA, and returns an age.
     template <typename Person>
-    double draw(Draws& draws, Person& person) const;
+    double draw(Draws& draws, Draws& further_draws, Person& person) const;
     double draw_age(Draws& draws, std::size_t sex, std::size_t race) const;
 
     // Draws the sex and the race given the blood type and each other, and then the HLA.
     template <typename Person>
-    void fill(Draws& draws, Person& person, const Gaps& gaps) const;
+    void fill(Draws& draws, Draws& further_draws, Person& person, const Gaps& gaps,
+              const HlaSampler::Fits& fit) const;
+    const HlaSampler& hla(std::size_t sex, std::size_t race) const {
+      return strata_(sex, race).hla;
+    }
 
    private:
     struct Stratum {
@@ -84,6 +92,9 @@ class Population {
   SiteSampler donor_sites_;
   std::optional<Predictor> initial_wait_;
   Location initial_wait_where_;
+  std::optional<std::size_t> cpra_trait_;
+  std::optional<AntibodySampler> antibodies_;  // if the model gives anybody some
+  bool draws_antibodies_;
 };
 
 }  // namespace ktm

@@ -128,13 +128,6 @@ void add_donor_variables(const Labels& labels, expr::Graph& graph, expr::Names& 
 }
 
 void add_pair_variables(const Model& model, expr::Graph& graph, expr::Names& names) {
-  const NodeId a = graph.input(Inputs::mismatches_a, depends::mismatches);
-  const NodeId b = graph.input(Inputs::mismatches_b, depends::mismatches);
-  const NodeId dr = graph.input(Inputs::mismatches_dr, depends::mismatches);
-  names["mismatches.a"] = {a};
-  names["mismatches.b"] = {b};
-  names["mismatches.dr"] = {dr};
-  names["mismatches.abdr"] = {graph.call(Op::add, graph.call(Op::add, a, b), dr)};
   if (!model.centres.empty())
     names["distance_nm"] = {graph.input(Inputs::distance_nm, depends::place)};
   names["offer.number"] = {graph.input(Inputs::offer_number, depends::offer)};
@@ -158,6 +151,17 @@ NodeId credited_wait(const expr::Names& names, expr::Graph& graph) {
   return graph.call(Op::max, graph.call(Op::add, listed, brought), zero);
 }
 
+template <typename Person>
+void copy_antigens(const Person& person, double* values) {
+  for (const auto& pair : person.hla) {
+    for (const Antigen antigen : pair) *values++ = antigen;
+  }
+  for (const auto& pair : person.further_hla) {
+    for (const Antigen antigen : pair)
+      *values++ = antigen == untyped ? expr::not_a_number : antigen;
+  }
+}
+
 void copy_traits(const Details* details, double* values) {
   if (details != nullptr)
     std::copy_n(details->traits.begin(), std::min(details->traits.size(), most_traits), values);
@@ -175,8 +179,7 @@ void Inputs::set(const Candidate& candidate) {
   values_[body_surface_area] = candidate.body_surface_area;
   values_[prior_transplants] = candidate.prior_transplants;
   values_[relisted] = candidate.listed_month > candidate.arrived_month ? 1 : 0;
-  for (std::size_t i = 0; i < 2 * locus_count; ++i)
-    values_[candidate_antigens + i] = candidate.hla[i / 2][i % 2];
+  copy_antigens(candidate, &values_[candidate_antigens]);
   copy_traits(candidate.details.get(), &values_[candidate_traits]);
 }
 
@@ -186,7 +189,7 @@ void Inputs::set(const Donor& donor) {
   values_[donor_race] = donor.race;
   values_[donor_blood_type] = static_cast<double>(donor.blood_type);
   values_[donor_a2] = donor.a2 ? 1 : 0;
-  values_[donor_homozygous_loci] = homozygous_loci(donor.hla);
+  copy_antigens(donor, &values_[donor_antigens]);
   copy_traits(donor.details.get(), &values_[donor_traits]);
 }
 
@@ -210,9 +213,9 @@ InputSet reads(const expr::Graph& graph, std::span<const NodeId> roots) {
   return inputs;
 }
 
-expr::Names model_variables(const Model& model, expr::Graph& graph) {
+expr::Names model_variables(const Model& model, expr::Graph& graph, const MatchLevels& counted) {
   expr::Names names;
-  add_hla_variables(model, graph, names);
+  add_hla_variables(model, {}, counted, graph, names);
   add_candidate_variables(model.labels, graph, names);
   add_donor_variables(model.labels, graph, names);
   add_pair_variables(model, graph, names);
@@ -302,6 +305,7 @@ Predictor::Predictor(const LinearPredictor& predictor, const Model& model,
   if (!predictor.empty() && (known & depends::typical_transplant) != 0)
     names = with_typical_transplant(std::move(names), model, graph_);
   root_ = compile_predictor(predictor, names, known, graph_);
+  require_further_loci(reads(), model, "the model");
   const std::vector<NodeId> schedule = graph_.schedule({&root_, 1});
   std::vector<NodeId> shared;
   std::vector<NodeId> others;

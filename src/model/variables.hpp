@@ -51,13 +51,13 @@ class Inputs {
     body_surface_area,
     prior_transplants,
     relisted,
-    candidate_antigens,  // two for each locus
-    donor_age = candidate_antigens + 2 * locus_count,
+    candidate_antigens,  // two for each of the five loci; NaN where untyped
+    donor_antigens = candidate_antigens + 2 * all_locus_count,
+    donor_age = donor_antigens + 2 * all_locus_count,
     donor_sex,
     donor_race,
     donor_blood_type,
     donor_a2,
-    donor_homozygous_loci,
     distance_nm,
     offer_number,  // counted from 1
     uniform,
@@ -92,8 +92,10 @@ class Inputs {
 using InputSet = std::bitset<Inputs::count>;
 InputSet reads(const expr::Graph& graph, std::span<const expr::NodeId> roots);
 
-// Every variable of the model's people, and the model's definitions. Throws UserError.
-expr::Names model_variables(const Model& model, expr::Graph& graph);
+// Every variable of the model's people, and the model's definitions. Its mismatches are those
+// of split antigens, at whichever levels the graph's inputs are `counted`. Throws UserError.
+expr::Names model_variables(const Model& model, expr::Graph& graph,
+                            const MatchLevels& counted = {});
 
 // The names for a prognosis that is made before the transplant: the offer is the first, and each
 // of the transplant's traits has its median luck. Throws UserError.

@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "expr/syntax.hpp"
+#include "model/hla_variables.hpp"
+#include "model/occasions.hpp"
 #include "policy/fluid_variables.hpp"
 
 namespace ktm {
@@ -16,13 +18,22 @@ using expr::Op;
 constexpr expr::Dependencies known_to_policies =
     depends::pair | depends::position | depends::list_size | depends::state;
 
+// The match run counts mismatches quickly at one level. That is the policy's, unless the model's
+// sharing needs its own.
+MatchLevels counted_levels(const Policy& policy, const Model& model) {
+  return model.sharing ? MatchLevels{} : policy.matching;
+}
+
+// The model's definitions and its graft index keep the model's own mismatches.
 expr::Names policy_names(const Policy& policy, const Model& model, expr::Graph& graph) {
-  expr::Names names = model_variables(model, graph);
+  const MatchLevels counted = counted_levels(policy, model);
+  expr::Names names = model_variables(model, graph, counted);
   const NodeId index =
       compile_predictor(model.graft.prognostic_index, with_typical_transplant(names, model, graph),
                         depends::pair, graph);
   names["prognostic_index"] = {index};
   add_fluid_variables(policy, graph, names);
+  add_hla_variables(model, policy.matching, counted, graph, names);
   for (const auto& [name, value] : policy.parameters) names[name] = {graph.constant(value)};
   define(policy.definitions, graph, names);
   return names;
@@ -31,7 +42,9 @@ expr::Names policy_names(const Policy& policy, const Model& model, expr::Graph& 
 }  // namespace
 
 CompiledPolicy::CompiledPolicy(Policy policy, const Model& model)
-    : source(std::move(policy)), centres(model.centres) {
+    : source(std::move(policy)),
+      matched(model.labels, counted_levels(source, model)),
+      centres(model.centres) {
   const expr::Names names = policy_names(source, model, graph);
   waiting_rank = names.at("candidate.waiting_rank").node;
   for (const auto& [name, when] : source.tiers) {
@@ -46,7 +59,7 @@ CompiledPolicy::CompiledPolicy(Policy policy, const Model& model)
   zero_mismatches_first = model.sharing.has_value();
   if (zero_mismatches_first) {
     const NodeId behind = graph.constant(static_cast<double>(tier_count()));
-    const NodeId offset = graph.select(names.at("mismatches.abdr").node, behind, graph.constant(0));
+    const NodeId offset = graph.select(counted_mismatches(graph), behind, graph.constant(0));
     precedence = graph.call(Op::add, tier, offset);
   }
 
@@ -57,6 +70,8 @@ CompiledPolicy::CompiledPolicy(Policy policy, const Model& model)
     points = terms.size() == 1 ? terms.back() : graph.call(Op::add, points, terms.back());
   }
 
+  require_further_loci(reads(graph, std::array{precedence, points}), model,
+                       "policy " + in_quotes(source.name));
   stored = outermost(graph, std::array{precedence, points}, is_stored);
   for (NodeId id = 0; id < graph.size(); ++id) {
     if (graph[id].op == Op::input && graph[id].index >= input_count())
@@ -67,6 +82,16 @@ CompiledPolicy::CompiledPolicy(Policy policy, const Model& model)
         compile_predictor(chance, model_variables(model, graph), depends::candidate, graph);
     virtual_crossmatch_where = chance.front().variable.where;
   }
+}
+
+Inputs CompiledPolicy::inputs_of_pair(const Candidate& candidate, const Donor& donor,
+                                      double month) const {
+  Inputs inputs = ktm::inputs_of_pair(candidate, donor, month, centres);
+  for (std::size_t locus = 0; locus < locus_count; ++locus) {
+    inputs[Inputs::mismatches_a + locus] =
+        mismatches(matched(donor.hla), matched(candidate.hla), locus);
+  }
+  return inputs;
 }
 
 InputSet policy_reads(Policy policy, const Model& model) {

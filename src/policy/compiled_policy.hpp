@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "expr/graph.hpp"
+#include "hla/matching.hpp"
 #include "ktm/model/model.hpp"
 #include "ktm/policy/policy.hpp"
 #include "model/variables.hpp"
@@ -24,7 +25,12 @@ struct CompiledPolicy {
     return graph[precedence].dependencies | graph[points].dependencies;
   }
 
+  // With the mismatches as the graph's inputs count them.
+  Inputs inputs_of_pair(const Candidate& candidate, const Donor& donor, double month) const;
+
   Policy source;
+  // The inputs Inputs::mismatches_a and so on are those between typings that this has rewritten.
+  MatchedTyping matched;
   expr::Graph graph;
   std::vector<expr::NodeId> conditions;  // of each tier
   std::vector<expr::NodeId> terms;       // of the points

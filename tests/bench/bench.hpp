@@ -29,6 +29,9 @@ void reading_tables();
 // Reports the time and the memory of `ktm fit cox`.
 void fitting();
 
+// Reports the time and the memory of drawing antibodies for a national list.
+void drawing_antibodies();
+
 // One row of a Markdown table.
 void report(const std::string& what, const std::string& measured, const std::string& target = "");
 

@@ -167,21 +167,21 @@ def test_spellings_of_an_antigen():
     assert found == dict.fromkeys(same, 0) | {"3": 1, "20": 1}
 
 
-def test_splits_count_as_their_broad_only_where_it_is_in_use():
+def test_a_broad_antigen_does_not_change_how_its_splits_are_read():
     candidates = typed("23", "24", "68", "69")
     assert values("mismatches.a", *files(candidates, typed("23&68"))) == {
         "23": 1, "24": 2, "68": 1, "69": 2,
     }  # fmt: skip
     given = files(candidates, typed("9&68"))
-    assert values("mismatches.a", *given) == {"23": 1, "24": 1, "68": 1, "69": 2}
+    assert values("mismatches.a", *given) == {"23": 2, "24": 2, "68": 1, "69": 2}
     note = ktm("rank", "--policy", "p.yaml", *given).stderr
-    assert "d.csv:2 has the broad antigen A9, so everybody's A23, A24 count as A9" in note
+    assert "both in use (A9 and A23, A9 and A24); they count as mismatched" in note
 
 
 def test_an_antigen_that_the_model_lacks_matches_itself():
     given = files(typed("43", "98"), typed("43"))
     assert values("mismatches.a", *given) == {"43": 0, "98": 1}
-    assert "does not know A43, A98" in ktm("rank", "--policy", "p.yaml", *given).stderr
+    assert "does not know A98;" in ktm("rank", "--policy", "p.yaml", *given).stderr
 
 
 def test_unacceptable_antigens_keep_splits_apart():
@@ -349,7 +349,7 @@ def test_antibodies_at_a_locus_that_donors_do_not_list_are_pointed_out():
 
 @pytest.mark.parametrize(
     ("allele", "admitted"),
-    [("B*15:03", "B62"), ("1503", "B62"), ("B*15:10:01", "B62 B72"), ("B*15:101", "B70 B72")],
+    [("B*15:03", "B62"), ("1503", "B62"), ("B*15:10:01", "B62 B72"), ("B*15:101", "")],
 )
 def test_alleles_of_b15_that_are_b70(allele, admitted):
     given = files(

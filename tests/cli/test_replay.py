@@ -135,14 +135,17 @@ def test_unacceptable_antigens_exclude_donors_from_files_and_from_the_model():
     assert list(given.transplanted) == list(1 - carries)
 
 
-def test_a_broad_antigen_in_a_file_takes_in_the_splits_of_drawn_people():
-    donors = "date,blood_type,age,a1,a2\n2020-12-01,O,30,9,\n"
+def test_a_files_split_counts_as_a_drawn_broad_and_its_broad_changes_no_drawn_split():
+    donors = "date,blood_type,age,a1,a2\n2020-12-01,O,30,9,68\n"
     run(scenario({"donors": donors}, candidates={"initial": 4000, "race": {"white": 1}}))
     antigens = events("patients").query("id < 0")[["a1", "a2"]].stack()
     table = pd.read_csv(ROOT / "models/us-1995/reconstructed_antigen_frequencies.csv")
     share = table.query("race == 'white' and antigen in ['A23', 'A24']").p.sum()
-    assert not antigens.isin(["A23", "A24"]).any()
-    assert stats.binomtest(int((antigens == "A9").sum()), len(antigens), share).pvalue > 0.001
+    assert list(events("donors").loc[0, ["a1", "a2"]]) == ["A9", "A28"]
+    assert (
+        stats.binomtest(int(antigens.isin(["A23", "A24"]).sum()), len(antigens), share).pvalue
+        > 0.001
+    )
 
 
 def test_resampled_streams_come_at_the_scenarios_rates():

@@ -45,6 +45,20 @@ using Antigen = std::uint8_t;
 inline constexpr std::size_t most_antigens = 255;  // at a locus
 using Hla = std::array<std::array<Antigen, 2>, locus_count>;
 
+// HLA-C and -DQ, which only some models and files have. After A, B and DR they are the loci 3
+// and 4.
+inline constexpr std::size_t further_locus_count = 2;
+inline constexpr std::size_t all_locus_count = locus_count + further_locus_count;
+
+// As Hla, but the indexes are into Labels::further_antigens, or else `untyped`.
+using FurtherHla = std::array<std::array<Antigen, 2>, further_locus_count>;
+inline constexpr Antigen untyped = most_antigens;
+inline constexpr FurtherHla untyped_further_hla{{{untyped, untyped}, {untyped, untyped}}};
+
+// Whether the splits of one broad antigen, such as A23 and A24, match it and each other.
+enum class MatchLevel : std::uint8_t { split, broad };
+using MatchLevels = std::array<MatchLevel, all_locus_count>;
+
 // One spelling for "A2", "a02", "2", "HLA-A2" and "A*02:01". Nothing if it is no such antigen.
 std::optional<std::string> normalise_antigen(std::size_t locus, std::string_view text);
 
@@ -69,6 +83,9 @@ struct Labels {
   std::array<std::vector<std::string>, locus_count> antigens;
   std::vector<std::string> candidate_traits;
   std::vector<std::string> donor_traits;
+  std::array<std::vector<std::string>, further_locus_count> further_antigens;
+  // For each antigen of each locus, the broad one that it is a split of, or else its own name.
+  std::array<std::vector<std::string>, all_locus_count> broad_antigens;
 };
 
 // The most traits that candidates can have, and likewise donors.
@@ -92,7 +109,7 @@ struct StatusChange {
   double cpra = 0;  // the new one
 };
 
-// An antigen at any locus. The codes from first_split_code on are for splits that Hla merges.
+// An antigen at any locus. The codes from first_split_code on are for what Hla does not hold.
 using AntigenCode = std::uint16_t;
 constexpr AntigenCode antigen_code(std::size_t locus, Antigen antigen) {
   return static_cast<AntigenCode>(locus << 8U | antigen);
@@ -104,7 +121,8 @@ struct Details {
   std::vector<double> traits;  // all that Labels names; NaN where unknown
   // A candidate's unacceptable antigens, if they are known; a donor's codes beyond those in Hla.
   std::optional<std::vector<AntigenCode>> antigens;
-  std::vector<StatusChange> history;  // in order of time
+  std::vector<StatusChange> history;                  // in order of time
+  std::array<bool, all_locus_count> typed_in_file{};  // and not drawn by the model
 };
 
 // Whoever arrives during the study has a positive id, and whoever came before it a negative one.
@@ -125,6 +143,7 @@ struct Candidate {
   bool active = true;        // an inactive candidate stays on the list, and gets no offers
   std::uint16_t centre = 0;  // an index into Model::centres
   std::shared_ptr<const Details> details;
+  FurtherHla further_hla = untyped_further_hla;
 };
 
 constexpr double age_at(const Candidate& candidate, double month) {
@@ -142,6 +161,7 @@ struct Donor {
   bool a2 = false;  // of subtype A2 or A2B
   Place place;
   std::shared_ptr<const Details> details;
+  FurtherHla further_hla = untyped_further_hla;
 };
 
 // Whether the donor carries one of the candidate's unacceptable antigens.

@@ -16,10 +16,10 @@
 
 namespace ktm {
 
-// The scenarios, models, policies and column profiles that come with ktm.
+// The scenarios, models, policies, column profiles and HLA tables that come with ktm.
 class Bundle {
  public:
-  enum class Kind : std::uint8_t { scenario, model, policy, columns };
+  enum class Kind : std::uint8_t { scenario, model, policy, columns, hla };
 
   // The first folder that has them: $KTM_DATA_DIR, ../share/ktm from the running program, and
   // `fallback`. If none has, the bundle is empty.
@@ -27,7 +27,7 @@ class Bundle {
 
   std::vector<std::string> names(Kind kind) const;
 
-  // The YAML file of a bundled name.
+  // The file of a bundled name: CSV for an HLA table, and otherwise YAML.
   std::optional<std::filesystem::path> find(Kind kind, const std::string& name) const;
 
   // The YAML file that a path, taken from `base`, or else a bundled name stands for. A model's path

@@ -117,9 +117,23 @@ struct Site {
 };
 
 struct Haplotype {
+  struct Further {
+    std::array<Antigen, further_locus_count> antigens{};
+    double share = 0;  // of this haplotype
+  };
+
   std::array<Antigen, locus_count> antigens{};
   double share = 0;
+  std::vector<Further> further;  // the C and the DQ that go with it, if they are known
 };
+
+struct AntigenShare {
+  Antigen antigen = 0;
+  double share = 0;
+};
+
+// Outside the linked haplotypes: for each B the shares of C, and for each DR those of DQ.
+using FurtherFrequencies = std::array<std::vector<std::vector<AntigenShare>>, further_locus_count>;
 
 // Who arrives, as a chain of draws: sex, then race, then the rest given both.
 struct Demography {
@@ -130,6 +144,7 @@ struct Demography {
   Stratified<std::array<Shares, locus_count>> hla;  // gene frequencies
   // Empty, or the linked haplotypes. `hla` includes them, and what is left of it is unlinked.
   Stratified<std::vector<Haplotype>> haplotypes;
+  Stratified<FurtherFrequencies> further_hla;  // may be empty
 };
 
 // The times between candidates. Each blood type has a renewal process of its own.
@@ -250,6 +265,19 @@ struct Nation {
   double share_accept = 0;        // the share of national offers that end in a transplant
 };
 
+class Equivalences;
+
+// A model's immunology, beyond the frequencies of its antigens.
+struct HlaModel {
+  bool gives_antibodies() const { return draws_antibodies || antibodies_after_failure > 0; }
+
+  std::shared_ptr<const Equivalences> equivalences;  // by which names in files are read
+  bool draws_antibodies = false;                     // that meet each candidate's CPRA
+  // The chance that a mismatched antigen of a failed graft becomes unacceptable.
+  double antibodies_after_failure = 0;
+  bool has_typings_from_files = false;  // which may be at loci that the model does not draw
+};
+
 struct Model {
   Labels labels;
   CandidateStream candidates;
@@ -273,6 +301,7 @@ struct Model {
   std::vector<StatedQuantity> quantities;
   // Definitions whose values a replayed file gives. Traits are drawn so as to agree with them.
   std::vector<std::string> given_definitions;
+  HlaModel hla;
 };
 
 }  // namespace ktm

@@ -73,6 +73,7 @@ struct Policy {
   std::vector<expr::Definition> definitions;
   std::shared_ptr<const FluidIndices> fluid;  // a Study works them out, if the policy reads them
   std::shared_ptr<const WhatIf> what_if;      // the world that it runs in, if not the scenario's
+  MatchLevels matching{};                     // at which its expressions count mismatches
 };
 
 }  // namespace ktm

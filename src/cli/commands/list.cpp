@@ -24,7 +24,8 @@ void list(const Arguments& /*arguments*/) {
   for (const auto& [kind, heading] : {std::pair{Kind::scenario, "Scenarios"},
                                       {Kind::model, "\nModels"},
                                       {Kind::policy, "\nPolicies"},
-                                      {Kind::columns, "\nColumn profiles"}}) {
+                                      {Kind::columns, "\nColumn profiles"},
+                                      {Kind::hla, "\nHLA tables"}}) {
     print(fmt::format("{}\n", heading));
     for (const std::string& name : bundle.names(kind)) {
       print(
@@ -37,7 +38,7 @@ void list(const Arguments& /*arguments*/) {
 
 Command list_command() {
   return {"list",
-          "List the bundled scenarios, models, policies and column profiles",
+          "List the bundled scenarios, models, policies, column profiles and HLA tables",
           {},
           {"ktm list"},
           list};

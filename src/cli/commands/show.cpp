@@ -13,7 +13,7 @@ void show(const Arguments& arguments) {
   const Bundle bundle = Bundle::locate();
   const std::string& name = arguments["NAME"];
   std::vector<std::string> known;
-  for (const Kind kind : {Kind::scenario, Kind::model, Kind::policy, Kind::columns}) {
+  for (const Kind kind : {Kind::scenario, Kind::model, Kind::policy, Kind::columns, Kind::hla}) {
     if (const auto path = bundle.find(kind, name)) {
       print(io::read_text_file(*path, io::most_yaml_bytes));
       if (kind == Kind::model)
@@ -30,7 +30,7 @@ void show(const Arguments& arguments) {
 
 Command show_command() {
   return {"show",
-          "Print a bundled scenario, model, policy or column profile, to start from",
+          "Print a bundled scenario, model, policy, column profile or HLA table, to start from",
           {{"NAME", Option::Kind::required_value, "", "A name from 'ktm list'"}},
           {"ktm show example > my-study.yaml", "ktm show unos-1995 > my-policy.yaml"},
           show};

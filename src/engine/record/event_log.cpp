@@ -1,7 +1,10 @@
 #include "engine/record/event_log.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "core/text.hpp"
+#include "model/hla_variables.hpp"
 #include "model/occasions.hpp"
 
 namespace ktm {
@@ -44,6 +47,28 @@ void add_dimensions(Columns<Subject>& columns, std::span<const Dimension> dimens
                          return dimension.value(inputs_of(subject), scratch);
                        }});
   }
+}
+
+// C or DQ, if anybody is typed there.
+void add_further_locus(ModelColumns& columns, const Labels& labels, std::size_t locus) {
+  std::vector<std::string> antigens = antigen_labels(labels, locus);
+  if (antigens.empty()) return;
+  const std::size_t last = antigens.size();
+  antigens.emplace_back("untyped");
+  const std::string& name = all_locus_labels()[locus];
+  for (std::size_t which = 0; which < 2; ++which) {
+    const EventField field{
+        {typing_column(locus, which), "", "an HLA-" + name + " antigen"}, false, antigens};
+    const auto antigen = [=](const auto& person) {
+      return std::min<std::size_t>(antigens_at(person, locus)[which], last);
+    };
+    add(columns.patients, field,
+        [=](const Patient& patient) { return antigen(patient.candidate); });
+    add(columns.donors, field, antigen);
+  }
+  add(columns.transplants,
+      {{"mismatches_" + lower_case(name), "antigens", "mismatches at HLA-" + name}, true},
+      [locus](const Inputs& inputs) { return further_mismatches(inputs, locus); });
 }
 
 template <typename Subject>
@@ -90,6 +115,8 @@ ModelColumns::ModelColumns(const Model& model, const Features& features,
   }
   add_traits(patients, model.labels.candidate_traits);
   add_traits(donors, model.labels.donor_traits);
+  for (std::size_t locus = locus_count; locus < all_locus_count; ++locus)
+    add_further_locus(*this, model.labels, locus);
   add_dimensions(patients, dimensions, Dimension::Of::candidate);
   add_dimensions(donors, dimensions, Dimension::Of::donor);
   add_dimensions(transplants, dimensions, Dimension::Of::pair);

@@ -15,10 +15,11 @@ using Kind = Bundle::Kind;
 const char* word_for(Kind kind) {
   if (kind == Kind::scenario) return "scenario";
   if (kind == Kind::columns) return "column profile";
+  if (kind == Kind::hla) return "HLA table";
   return kind == Kind::model ? "model" : "policy";
 }
 
-std::optional<fs::path> yaml_at(Kind kind, const fs::path& path) {
+std::optional<fs::path> file_at(Kind kind, const fs::path& path) {
   if (kind == Kind::model && io::is_file(path / "model.yaml")) return path / "model.yaml";
   if (io::is_file(path)) return path;
   return std::nullopt;
@@ -54,6 +55,7 @@ Bundle Bundle::locate(const fs::path& fallback) {
 fs::path Bundle::folder(Kind kind) const {
   if (kind == Kind::scenario) return root_ / "scenarios";
   if (kind == Kind::columns) return root_ / "models" / "columns";
+  if (kind == Kind::hla) return root_ / "models" / "hla";
   return kind == Kind::model ? root_ / "models" : root_ / "models" / "policies";
 }
 
@@ -72,16 +74,17 @@ std::vector<std::string> Bundle::names(Kind kind) const {
 
 std::optional<fs::path> Bundle::find(Kind kind, const std::string& name) const {
   if (root_.empty() || name.find('/') != std::string::npos) return std::nullopt;
-  return yaml_at(kind,
+  if (kind == Kind::hla) return file_at(kind, folder(kind) / (name + ".csv"));
+  return file_at(kind,
                  folder(kind) / (kind == Kind::model ? name + "/model.yaml" : name + ".yaml"));
 }
 
 fs::path Bundle::resolve(Kind kind, const std::string& name_or_path, const fs::path& base,
                          const Location& where, const std::string& what) const {
   const fs::path path = io::path_from(base, name_or_path);
-  if (auto file = yaml_at(kind, path)) return *file;
+  if (auto file = file_at(kind, path)) return *file;
   if (auto file = find(kind, name_or_path)) return *file;
-  if (auto file = yaml_at(kind, path.string() + ".yaml")) return *file;
+  if (auto file = file_at(kind, path.string() + ".yaml")) return *file;
   const std::string lacking =
       in_quotes((kind == Kind::model ? path / "model.yaml" : path).string());
   const std::string mend =

@@ -74,6 +74,15 @@ Table Sources::table(const Field& field, const std::vector<std::string>& expecte
   return {data(field, {expected_columns, most_table_bytes}), expected_columns};
 }
 
+Table Sources::hla_table(const Field& field, const std::vector<std::string>& expected_columns) {
+  const fs::path path = resolve(Bundle::Kind::hla, field);
+  table_paths_[{base_of(field), field.text()}] = path;
+  Table found = table(field, expected_columns);
+  if (path == bundle_.find(Bundle::Kind::hla, field.text()))
+    field.node().resolved_path = field.text();
+  return found;
+}
+
 TableText Sources::data(const Field& field, const TableRequest& request) {
   fs::path& path = table_paths_[{base_of(field), field.text()}];
   if (path.empty()) path = path_from(base_of(field), field.text());

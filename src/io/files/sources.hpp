@@ -39,6 +39,7 @@ class Sources {
 
   // These read the file that the field names, and freeze it.
   Table table(const Field& field, const std::vector<std::string>& expected_columns);
+  Table hla_table(const Field& field, const std::vector<std::string>& expected_columns);
   Yaml policy(const Field& field) {
     return bundled_yaml(Bundle::Kind::policy, field, "policies", policies_);
   }

@@ -5,15 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <set>
 
-#include "io/model/haplotype_reader.hpp"
 #include "io/model/strata.hpp"
 
 namespace ktm::io {
 namespace {
-
-using GeneFrequencies = std::array<Shares, locus_count>;
 
 constexpr double share_tolerance = 0.001;
 
@@ -54,9 +50,9 @@ class ShareList {
   std::vector<bool> given_;
 };
 
-Shares normalised_in(Shares shares, const StratumRows& stratum, std::string_view detail = "") {
+Shares normalised_in(Shares shares, const StratumRows& stratum) {
   return normalised(std::move(shares), stratum.table->where(stratum.rows.front()),
-                    fmt::format("column 'p'{}{}", detail, stratum.whom));
+                    fmt::format("column 'p'{}", stratum.whom));
 }
 
 StratumReader<Shares> share_reader(const std::string& name, const std::vector<std::string>& labels,
@@ -135,49 +131,6 @@ std::vector<AgeBand> one_age_band(const Field& field) {
   return {{from, field["to"].number({from, age_range.most}), 1}};
 }
 
-// A row's locus and antigen.
-std::pair<std::size_t, std::string> antigen_in(const Table& table, std::size_t row) {
-  const std::size_t locus = table.choice(row, table.column("locus"), locus_labels());
-  return {locus, antigen_at(table, row, table.column("antigen"), locus)};
-}
-
-// In a table of either kind.
-std::vector<std::pair<std::size_t, std::string>> antigens_in(
-    const Table& table, std::size_t row,
-    const std::optional<std::array<std::size_t, locus_count>>& haplotypes) {
-  if (!haplotypes) return {antigen_in(table, row)};
-  std::vector<std::pair<std::size_t, std::string>> antigens;
-  for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    const std::size_t column = (*haplotypes)[locus];
-    if (!table.is_missing(row, column))
-      antigens.emplace_back(locus, antigen_at(table, row, column, locus));
-  }
-  return antigens;
-}
-
-const std::vector<std::string>& hla_columns() {
-  static const std::vector<std::string> columns{"locus", "antigen", "p",     "a",     "b",
-                                                "dr",    "drb1",    "hla_a", "hla_b", "hla_dr"};
-  return columns;
-}
-
-GeneFrequencies gene_frequencies(const StratumRows& stratum, const Labels& labels) {
-  std::vector<ShareList> lists;
-  for (const auto& antigens : labels.antigens) lists.emplace_back(antigens.size());
-  for (const std::size_t row : stratum.rows) {
-    const auto [locus, name] = antigen_in(*stratum.table, row);
-    const auto& known = labels.antigens[locus];
-    const auto index = static_cast<std::size_t>(std::ranges::find(known, name) - known.begin());
-    lists[locus].give(stratum, row, stratum.table->column("antigen"), index);
-  }
-  GeneFrequencies result;
-  for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    result[locus] =
-        normalised_in(lists[locus].shares(), stratum, " at locus " + locus_labels()[locus]);
-  }
-  return result;
-}
-
 }  // namespace
 
 Shares normalised(Shares shares, const Location& where, const std::string& what) {
@@ -203,54 +156,16 @@ Shares read_shares(const Field& field, const std::vector<std::string>& labels) {
   return normalised(list.shares(), field.where(), field.name());
 }
 
-void read_antigens(const std::vector<Field>& fields, Sources& sources, Labels& labels) {
-  std::array<std::set<std::pair<std::size_t, std::string>>, locus_count> found;
-  const auto collect = [&](const StratumRows& stratum) {
-    const auto haplotypes = haplotype_columns(*stratum.table);
-    for (const std::size_t row : stratum.rows) {
-      for (const auto& [locus, name] : antigens_in(*stratum.table, row, haplotypes)) {
-        found[locus].emplace(name.size(), name);
-        if (found[locus].size() <= most_antigens) continue;
-        throw UserError(
-            stratum.table->where(row),
-            fmt::format("locus {} has more than the limit of {} antigens; merge the rare ones",
-                        locus_labels()[locus], most_antigens));
-      }
-    }
-    return 0;
-  };
-  for (const Field& field : fields)
-    read_stratified<int>(field, labels, sources, {hla_columns(), collect});
-  for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    for (const auto& [length, name] : found[locus]) labels.antigens[locus].push_back(name);
-  }
-}
-
 Demography read_demography(const Field& section, const Labels& labels, Sources& sources) {
   const auto shares = [&](const std::string& key, const std::vector<std::string>& outcomes,
                           Strata strata) {
     return read_stratified(section[key], labels, sources, share_reader(key, outcomes, strata));
   };
-  Demography demography{
+  return {
       shares("sex", labels.sexes, Strata::none)(0, 0), shares("race", labels.races, Strata::sex),
       read_stratified<std::vector<AgeBand>>(section["age"], labels, sources,
                                             {{"age_from", "age_to", "p"}, age_bands, one_age_band}),
       shares("blood_type", blood_type_labels(), Strata::sex_and_race)};
-
-  const auto frequencies = [&labels](const StratumRows& stratum) {
-    const auto columns = haplotype_columns(*stratum.table);
-    return columns ? read_haplotypes(stratum, *columns, labels)
-                   : HlaFrequencies{gene_frequencies(stratum, labels)};
-  };
-  const auto hla = read_stratified<HlaFrequencies>(section["hla"], labels, sources,
-                                                   {hla_columns(), frequencies});
-  demography.hla = {labels,
-                    [&](std::size_t sex, std::size_t race) { return hla(sex, race).genes; }};
-  if (std::ranges::any_of(hla.values(), [](const auto& one) { return !one.haplotypes.empty(); })) {
-    demography.haplotypes = {
-        labels, [&](std::size_t sex, std::size_t race) { return hla(sex, race).haplotypes; }};
-  }
-  return demography;
 }
 
 Stratified<double> read_probabilities(const Field& field, const Labels& labels, Sources& sources) {

@@ -12,10 +12,7 @@ Shares normalised(Shares shares, const Location& where, const std::string& what)
 // A map from labels to shares, in which a label that is left out has none.
 Shares read_shares(const Field& field, const std::vector<std::string>& labels);
 
-// Fills labels.antigens from these `hla` fields, in numerical order whatever the order of the rows.
-void read_antigens(const std::vector<Field>& fields, Sources& sources, Labels& labels);
-
-// The keys sex, race, age, blood_type and hla of `candidates` or `donors`.
+// The keys sex, race, age and blood_type of `candidates` or `donors`.
 Demography read_demography(const Field& section, const Labels& labels, Sources& sources);
 
 Stratified<double> read_probabilities(const Field& field, const Labels& labels, Sources& sources);

@@ -3,28 +3,39 @@
 #include <array>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "hla/equivalences.hpp"
+#include "hla/hla_sampler.hpp"
 #include "io/model/strata.hpp"
 
 namespace ktm::io {
 
-// What a table of HLA says of one stratum.
-struct HlaFrequencies {
-  std::array<Shares, locus_count> genes;
-  std::vector<Haplotype> haplotypes;
+// A model's table of gene frequencies, or of haplotypes. Rows of haplotypes that differ only in
+// finer typing, or at loci beyond the five, are summed.
+class FrequencyTable {
+ public:
+  // An allele counts as the antigen that `names` gives it.
+  FrequencyTable(const Table& table, const Equivalences& names);
+
+  // Each with its locus, in the order of the loci.
+  std::vector<std::pair<std::size_t, std::string>> antigens_in(std::size_t row) const;
+
+  HlaFrequencies frequencies(const StratumRows& stratum, const Labels& labels) const;
+
+ private:
+  struct Sums;
+
+  std::string antigen_at(std::size_t row, std::size_t column, std::size_t locus) const;
+  Sums sum_haplotypes(const StratumRows& stratum, const Labels& labels) const;
+  HlaFrequencies of_haplotypes(const StratumRows& stratum, const Labels& labels) const;
+  HlaFrequencies of_genes(const StratumRows& stratum, const Labels& labels) const;
+
+  const Table* table_;
+  const Equivalences* names_;
+  bool has_haplotypes_ = false;
+  std::array<std::optional<std::size_t>, all_locus_count> columns_;  // of the haplotypes
 };
-
-// The usual spelling of the antigen in a cell.
-std::string antigen_at(const Table& table, std::size_t row, std::size_t column, std::size_t locus);
-
-// The columns A, B and DR of a table of haplotypes. Nothing for a table of gene frequencies.
-std::optional<std::array<std::size_t, locus_count>> haplotype_columns(const Table& table);
-
-// A row with three antigens is a haplotype, and a row with one is its part of the remainder. Rows
-// that differ only in finer typing, or at further loci, are summed.
-HlaFrequencies read_haplotypes(const StratumRows& stratum,
-                               const std::array<std::size_t, locus_count>& columns,
-                               const Labels& labels);
 
 }  // namespace ktm::io

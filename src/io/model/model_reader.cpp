@@ -6,6 +6,7 @@
 #include "io/model/definitions_reader.hpp"
 #include "io/model/demography_reader.hpp"
 #include "io/model/dynamics_reader.hpp"
+#include "io/model/hla_reader.hpp"
 #include "io/model/quantities_reader.hpp"
 #include "io/model/sites_reader.hpp"
 #include "io/model/states_reader.hpp"
@@ -125,15 +126,16 @@ const std::vector<std::string>& model_keys() {
   static const std::vector<std::string> keys{
       "groups",         "candidates", "donors",     "waitlist", "graft",      "offers",
       "sharing",        "nation",     "costs",      "discount", "population", "definitions",
-      "antigen_splits", "dimensions", "quantities", "states",   "transplant"};
+      "antigen_splits", "dimensions", "quantities", "states",   "transplant", "hla"};
   return keys;
 }
 
 Model read_model(const Field& root, Sources& sources) {
   const Field groups = root["groups"].with_keys({"sex", "race", "age"});
-  const Field candidates = root["candidates"].with_keys(
-      {"per_year", "trend", "arrivals", "initial", "sex", "race", "age", "blood_type", "hla",
-       "sensitized", "body_surface_area", "traits", "centres", "initial_years_waiting"});
+  const Field candidates =
+      root["candidates"].with_keys({"per_year", "trend", "arrivals", "initial", "sex", "race",
+                                    "age", "blood_type", "hla", "sensitized", "body_surface_area",
+                                    "traits", "centres", "initial_years_waiting", "antibodies"});
   const Field donors =
       root["donors"].with_keys({"per_year", "kidneys", "sex", "race", "age", "blood_type",
                                 "a2_share", "a2b_share", "hla", "traits", "sites", "counted_from"});
@@ -142,10 +144,10 @@ Model read_model(const Field& root, Sources& sources) {
   Labels& labels = model.labels;
   labels.sexes = read_labels(groups["sex"], {});
   labels.races = read_labels(groups["race"], labels.sexes);
-  read_antigens({candidates["hla"], donors["hla"]}, sources, labels);
   model.definitions = read_definitions(root, &sources);
   model.candidates = read_candidates(candidates, labels, sources);
   model.donors = read_donors(donors, labels, sources);
+  read_hla(root, sources, model);
   read_traits(root, sources, model);
   read_quantities(root, model);
   read_geography(root, sources, model);
@@ -153,6 +155,7 @@ Model read_model(const Field& root, Sources& sources) {
   if (const Field costs = root["costs"]; !costs.is("none") && names_table(costs["transplant"]))
     model.transplant.cost = read_predictor(costs["transplant"], sources);
   read_offers(root["offers"], sources, model);
+  read_antibodies(root, model);
   read_dimensions(root, model);
   model.sharing = read_sharing(root, model);
   if (const Field population = root["population"]; !population.is("none")) {

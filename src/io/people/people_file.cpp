@@ -97,8 +97,9 @@ std::vector<double> StartDate::months(const Table& table, std::size_t column,
 
 const std::vector<std::string>& PeopleFile::own_columns(Section section) {
   const auto with_common = [](const std::vector<std::string>& own) {
-    std::vector<std::string> names{"id", "blood_type", "age", "sex", "race", "a1",
-                                   "a2", "b1",         "b2",  "dr1", "dr2"};
+    std::vector<std::string> names{"id", "blood_type", "age", "sex",      "race", "a1",
+                                   "a2", "b1",         "b2",  "dr1",      "dr2",  "c1",
+                                   "c2", "dq1",        "dq2", "gl_string"};
     names.insert(names.end(), own.begin(), own.end());
     names.insert(names.end(), {"arrived_month", "centre", "latitude", "longitude"});
     return names;

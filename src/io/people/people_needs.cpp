@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "hla/loci.hpp"
 #include "model/predictors.hpp"
 #include "model/values/quantities.hpp"
 #include "policy/compiled_policy.hpp"
@@ -64,14 +65,8 @@ Needs::Needs(const PeopleFile& file, const Model& model, const Purposes& purpose
       "sex");
   add({{"race"}}, is_read(donors ? Inputs::donor_race : Inputs::candidate_race, model.labels.races),
       "race");
-  for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    const std::size_t first = Inputs::candidate_antigens + 2 * locus;
-    const bool alone = donors ? inputs[Inputs::donor_homozygous_loci] || antigens_matter[locus]
-                              : inputs[first] || inputs[first + 1];
-    const std::string name = lower_case(locus_labels()[locus]);
-    add({{name + "1", name + "2"}},
-        alone || is_read(Inputs::mismatches_a + locus, model.labels.antigens[locus]), "hla");
-  }
+  for (std::size_t locus = 0; locus < all_locus_count; ++locus)
+    add_typing(model, inputs, locus, donors && locus < locus_count && antigens_matter[locus]);
   if (!model.centres.empty()) {
     const bool has_shares = !model.centres.front().share_by_race.empty();
     add({{"latitude", "longitude"}, {"centre"}}, inputs[Inputs::distance_nm] || purposes.simulates,
@@ -83,6 +78,22 @@ Needs::Needs(const PeopleFile& file, const Model& model, const Purposes& purpose
     add_for_candidates(model, inputs);
   }
   add_traits(model, inputs, stand_ins);
+}
+
+void Needs::add_typing(const Model& model, const InputSet& inputs, std::size_t locus,
+                       bool matters) {
+  const bool donors = file_->has_donors();
+  const std::size_t first =
+      (donors ? Inputs::donor_antigens : Inputs::candidate_antigens) + 2 * locus;
+  const std::size_t antigens = antigen_labels(model.labels, locus).size();
+  std::vector<std::vector<std::string>> columns{{typing_column(locus, 0), typing_column(locus, 1)}};
+  // Messages name the usual columns alone.
+  if (file_->has("gl_string")) columns.push_back({"gl_string"});
+  if (locus >= locus_count && donors) columns.push_back({"other_antigens"});
+  const bool is_counted = locus < locus_count && (inputs[Inputs::mismatches_a + locus] ||
+                                                  (purposes_->simulates && antigens > 1));
+  add(std::move(columns), matters || is_counted || inputs[first] || inputs[first + 1],
+      antigens > 0 ? "hla" : "");
 }
 
 void Needs::add_for_candidates(const Model& model, const InputSet& inputs) {
@@ -150,6 +161,12 @@ const Needs::Need* Needs::find(std::string_view fact) const {
 Needs::Use Needs::use(std::string_view fact) const {
   const Need* const need = find(fact);
   return need == nullptr ? Use::ignored : need->use;
+}
+
+void Needs::make_optional(std::string_view fact) {
+  for (Need& need : needs_) {
+    if (&need == find(fact)) need.use = Use::if_given;
+  }
 }
 
 std::string Needs::mend(std::string_view fact) const {

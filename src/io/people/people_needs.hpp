@@ -45,6 +45,9 @@ class Needs {
 
   Use use(std::string_view fact) const;
 
+  // For a required fact that the caller will fill in, or else refuse, wherever the file lacks it.
+  void make_optional(std::string_view fact);
+
   // The end of the message for a required fact that a row lacks.
   std::string mend(std::string_view fact) const;
 
@@ -59,6 +62,7 @@ class Needs {
   };
 
   void add(std::vector<std::vector<std::string>> columns, bool is_read, std::string drawn_as = {});
+  void add_typing(const Model& model, const InputSet& inputs, std::size_t locus, bool matters);
   void add_for_candidates(const Model& model, const InputSet& inputs);
   void add_traits(const Model& model, const InputSet& inputs, const StandIns& stand_ins);
   bool is_given(const Need& need) const;

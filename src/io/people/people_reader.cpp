@@ -1,8 +1,8 @@
 #include "io/people/people_reader.hpp"
 
 #include "core/text.hpp"
-#include "io/people/antibody_columns.hpp"
 #include "io/people/history_columns.hpp"
+#include "io/people/hla/hla_columns.hpp"
 #include "io/people/trait_columns.hpp"
 #include "io/people/values/clock_columns.hpp"
 #include "io/people/values/implied_traits.hpp"
@@ -34,13 +34,6 @@ InputSet settle_inputs(const Purposes& purposes, Model& model) {
   return inputs;
 }
 
-bool reads_frequencies(const InputSet& inputs) {
-  for (std::size_t i = 0; i < 2 * locus_count; ++i) {
-    if (inputs[Inputs::candidate_antigens + i]) return true;
-  }
-  return false;
-}
-
 }  // namespace
 
 People read_people(const PeopleFiles& files, const Purposes& purposes, Model& model, Notes& notes) {
@@ -52,6 +45,7 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
                             purposes.simulates || files.dated_donors, model);
   add_trait_columns(of_candidates, files.expressions, clocks.columns(), model, notes);
   add_trait_columns(of_donors, files.expressions, {}, model, notes);
+  HlaColumns hla(of_candidates, files.antibodies, files.expressions, purposes, model);
   const ImpliedTraits implied_of_candidates(of_candidates, model);
   const ImpliedTraits implied_of_donors(of_donors, model);
   InputSet inputs = settle_inputs(purposes, model);
@@ -59,9 +53,7 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
     implied->add_sources(inputs);
     if (purposes.simulates) implied->ask_for_agreement(inputs, model, notes);
   }
-  const Antibodies antibodies(of_candidates, files.antibodies);
 
-  AntigenNames antigens(model.labels, files.broads);
   std::vector<PersonColumns> readers;
   std::vector<const PeopleFile*> all = of_candidates;
   if (files.donors != nullptr) all.push_back(files.donors);
@@ -73,20 +65,14 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
     StandIns stand_ins =
         (file->has_donors() ? implied_of_donors : implied_of_candidates).stand_ins();
     if (!file->has_donors()) clocks.add_stand_ins(stand_ins);
-    const Needs needs(*file, model, purposes, inputs, stand_ins, antibodies.loci());
+    Needs needs(*file, model, purposes, inputs, stand_ins, hla.antibody_loci());
+    hla.add_file(*file, needs);
     needs.check_columns(model);
     if (!file->has_ids())
       notes.push_back(file->name() + ": there is no column 'id', so the rows' numbers are the ids");
-    readers.emplace_back(*file, needs, model, antigens);
+    readers.emplace_back(*file, needs, model);
   }
-  bool with_drawn = purposes.draws_candidates || purposes.draws_donors || reads_frequencies(inputs);
-  bool draws_donors = purposes.draws_donors;
-  for (std::size_t i = 0; i < all.size(); ++i) {
-    const bool lacks_typings = readers[i].collect_antigens();
-    with_drawn = with_drawn || lacks_typings;
-    draws_donors = draws_donors || (lacks_typings && all[i]->has_donors());
-  }
-  antigens.settle(model, with_drawn, notes);
+  hla.read(inputs, notes);
 
   std::vector<std::vector<Draft<Candidate>>> candidates;
   for (std::size_t i = 0; i < of_candidates.size(); ++i) {
@@ -94,14 +80,14 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
     const Needs& needs = readers[i].needs();
     clocks.read(*all[i], needs, files.start, files.candidates[i].age_at, candidates.back(), notes);
     implied_of_candidates.fill(*all[i], needs, candidates.back(), notes);
-    antibodies.give(i, candidates.back(), draws_donors, antigens);
+    hla.fill(i, candidates.back(), notes);
   }
   std::vector<Draft<Donor>> donors;
   if (files.donors != nullptr) {
     donors = readers.back().donors(files.dated_donors ? &files.start : nullptr, notes);
     implied_of_donors.fill(*files.donors, readers.back().needs(), donors, notes);
   }
-  antibodies.check_against(files.donors, donors, antigens, notes);
+  hla.fill(donors, notes);
 
   People people{.donors = finished(std::move(donors))};
   people.records_end = read_histories(of_candidates, files.status, files.start, files.records_end,

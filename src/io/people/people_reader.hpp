@@ -22,8 +22,7 @@ struct PeopleFiles {
   const Table* antibodies = nullptr;
   StartDate start;
   std::optional<double> records_end;  // in months
-  Broads broads;
-  std::string expressions;  // text that has all of the policies' and the model's
+  std::string expressions;            // text that has all of the policies' and the model's
 };
 
 // By row. Their ids are yet to be set.

@@ -2,12 +2,20 @@
 
 #include <fmt/format.h>
 
+#include "hla/antigen_codes.hpp"
 #include "io/text/csv_cells.hpp"
 
 namespace ktm::io {
 namespace {
 
-constexpr const char* common_header = "id,arrived_month,blood_type,sex,race,a1,a2,b1,b2,dr1,dr2";
+std::string common_header(const Labels& labels) {
+  std::string text = "id,arrived_month,blood_type,sex,race";
+  for (std::size_t locus = 0; locus < all_locus_count; ++locus) {
+    if (antigen_labels(labels, locus).empty()) continue;
+    text += fmt::format(",{},{}", typing_column(locus, 0), typing_column(locus, 1));
+  }
+  return text;
+}
 
 template <typename Person>
 std::string common_cells(const Person& person, bool a2, const Labels& labels) {
@@ -16,8 +24,11 @@ std::string common_cells(const Person& person, bool a2, const Labels& labels) {
   std::string text =
       fmt::format("{},{},{},{},{}", person.id, person.arrived_month, type,
                   csv_text(labels.sexes[person.sex]), csv_text(labels.races[person.race]));
-  for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    for (const Antigen antigen : person.hla[locus]) text += "," + labels.antigens[locus][antigen];
+  for (std::size_t locus = 0; locus < all_locus_count; ++locus) {
+    const std::vector<std::string>& names = antigen_labels(labels, locus);
+    if (names.empty()) continue;
+    for (const Antigen antigen : antigens_at(person, locus))
+      text += antigen == untyped ? "," : "," + names[antigen];
   }
   return text;
 }
@@ -40,14 +51,17 @@ std::string end_of_row(const Details* details) {
 // The age is for the reader's eye: the month of birth would not survive being worked out from it.
 std::string people_csv(std::span<const Candidate> candidates, const Model& model) {
   const bool has_places = !model.centres.empty();
-  std::string text = fmt::format(
-      "{},age,born_month,sensitized,prior_transplants,body_surface_area{}{}", common_header,
-      has_places ? ",centre" : "", end_of_header(model.labels.candidate_traits));
+  std::string text =
+      fmt::format("{},age,born_month,sensitized,prior_transplants,body_surface_area{}{}{}",
+                  common_header(model.labels), has_places ? ",centre" : "",
+                  model.hla.draws_antibodies ? ",unacceptable" : "",
+                  end_of_header(model.labels.candidate_traits));
   for (const Candidate& one : candidates) {
     text += fmt::format("{},{},{},{:d},{},{}", common_cells(one, false, model.labels),
                         age_at(one, one.arrived_month), one.born_month, one.sensitized,
                         one.prior_transplants, one.body_surface_area);
     if (has_places) text += "," + csv_text(model.centres[one.centre].name);
+    if (model.hla.draws_antibodies) text += "," + drawn_antibodies_text(one, model.labels);
     text += end_of_row(one.details.get());
   }
   return text;
@@ -55,9 +69,9 @@ std::string people_csv(std::span<const Candidate> candidates, const Model& model
 
 std::string people_csv(std::span<const Donor> donors, const Model& model) {
   const bool has_places = !model.centres.empty();
-  std::string text =
-      fmt::format("{},age{}{}", common_header, has_places ? ",latitude,longitude" : "",
-                  end_of_header(model.labels.donor_traits));
+  std::string text = fmt::format("{},age{}{}", common_header(model.labels),
+                                 has_places ? ",latitude,longitude" : "",
+                                 end_of_header(model.labels.donor_traits));
   for (const Donor& one : donors) {
     text += fmt::format("{},{}", common_cells(one, one.a2, model.labels), one.age);
     if (has_places) text += fmt::format(",{},{}", one.place.latitude, one.place.longitude);

@@ -50,10 +50,6 @@ std::uint8_t label_in(const Table& table, std::size_t row, std::size_t column,
                          in_quotes(table.cell(row, column)), fmt::join(labels, ", ")));
 }
 
-std::string typing_column(std::size_t locus, std::size_t which) {
-  return fmt::format("{}{}", lower_case(locus_labels()[locus]), which + 1);
-}
-
 // Returns how many were in the region.
 std::size_t move_within(const CountedFrom& region, std::vector<Draft<Donor>>& donors) {
   std::size_t moved = 0;
@@ -86,23 +82,6 @@ bool PersonColumns::is_gap(std::size_t row, std::optional<std::size_t> column,
   return true;
 }
 
-bool PersonColumns::collect_antigens() const {
-  bool lacks_some = false;
-  for (std::size_t locus = 0; locus < locus_count; ++locus) {
-    const std::string fact = typing_column(locus, 0);
-    if (!column(fact, fact)) {
-      lacks_some = lacks_some || needs_.use(fact) != Use::ignored;
-      continue;
-    }
-    const std::size_t first = table_->column(fact);
-    antigens_->collect(*table_, first, locus);
-    antigens_->collect(*table_, table_->column(typing_column(locus, 1)), locus);
-    for (std::size_t row = 0; row < table_->rows() && needs_.use(fact) != Use::required; ++row)
-      lacks_some = lacks_some || table_->is_missing(row, first) || table_->cell(row, first) == "-";
-  }
-  return lacks_some;
-}
-
 template <typename Person>
 void PersonColumns::read_groups(std::vector<Draft<Person>>& people) const {
   const auto read = [&](const std::string& fact, const std::vector<std::string>& labels,
@@ -126,37 +105,6 @@ void PersonColumns::read_groups(std::vector<Draft<Person>>& people) const {
 }
 
 template <typename Person>
-void PersonColumns::read_typing(std::vector<Draft<Person>>& people, std::size_t locus) const {
-  const std::string fact = typing_column(locus, 0);
-  const auto first = column(fact, fact);
-  for (Draft<Person>& one : people) one.gaps.hla[locus] = true;
-  if (!first) return;
-  using Typed = std::pair<std::string, Antigen>;  // no name if it is missing
-  const auto reader = [&](std::size_t of) {
-    return remembering<Typed>(*table_, of, [this, of, locus](std::size_t row) {
-      const auto name = antigens_->typed(*table_, row, of, locus);
-      return name ? Typed(*name, antigens_->index_of(locus, *name)) : Typed();
-    });
-  };
-  auto first_in = reader(*first);
-  auto second_in = reader(table_->column(typing_column(locus, 1)));
-  for (std::size_t row = 0; row < people.size(); ++row) {
-    std::array<const Typed*, 2> pair{&first_in(row), &second_in(row)};
-    if (pair[0]->first.empty()) pair[0] = pair[1];
-    if (pair[1]->first.empty()) pair[1] = pair[0];
-    if (pair[0]->first.empty()) {
-      if (needs_.use(fact) != Use::required) continue;
-      table_->fail(row, *first, "is missing, and so is the second antigen; " + needs_.mend(fact));
-    }
-    Draft<Person>& one = people[row];
-    one.gaps.hla[locus] = false;
-    one.person.hla[locus] = {pair[0]->second, pair[1]->second};
-    if (!one.details.antigens) continue;
-    for (const Typed* typed : pair) antigens_->add_carried(typed->first, *one.details.antigens);
-  }
-}
-
-template <typename Person>
 std::vector<Draft<Person>> PersonColumns::read_common(Notes& notes) const {
   constexpr bool donors = std::is_same_v<Person, Donor>;
   std::vector<Draft<Person>> people(table_->rows());
@@ -165,13 +113,9 @@ std::vector<Draft<Person>> PersonColumns::read_common(Notes& notes) const {
       *table_, types, [&](std::size_t row) { return blood_type_in(*table_, row, types); });
   for (std::size_t row = 0; row < people.size(); ++row) {
     people[row].person.blood_type = type_in(row).first;
-    if constexpr (donors) {
-      people[row].person.a2 = type_in(row).second;
-      people[row].details.antigens.emplace();
-    }
+    if constexpr (donors) people[row].person.a2 = type_in(row).second;
   }
   read_groups(people);
-  for (std::size_t locus = 0; locus < locus_count; ++locus) read_typing(people, locus);
 
   const auto& traits = donors ? model_->labels.donor_traits : model_->labels.candidate_traits;
   for (Draft<Person>& one : people) one.details.traits.assign(traits.size(), unknown);

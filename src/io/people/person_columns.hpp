@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "engine/replay.hpp"
-#include "io/people/antigen_names.hpp"
 #include "io/people/people_needs.hpp"
 
 namespace ktm::io {
@@ -19,21 +18,14 @@ struct Draft : Recorded<Person> {
 // The moment at which a candidate's column `age` holds.
 enum class AgeAt : std::uint8_t { entry, listing };  // the entry is the start, or a later listing
 
-// Reads the columns of a file of people, one fact at a time. Ids and histories are not its job.
+// Reads the columns of a file of people, one fact at a time. Ids, HLA and histories are not its
+// job.
 class PersonColumns {
  public:
-  PersonColumns(const PeopleFile& file, Needs needs, Model& model, AntigenNames& antigens)
-      : file_(&file),
-        table_(&file.table()),
-        needs_(std::move(needs)),
-        model_(&model),
-        antigens_(&antigens) {}
+  PersonColumns(const PeopleFile& file, Needs needs, Model& model)
+      : file_(&file), table_(&file.table()), needs_(std::move(needs)), model_(&model) {}
 
   const Needs& needs() const { return needs_; }
-
-  // Shows the typings to AntigenNames, which must be settled before anybody is read. True if the
-  // file lacks some.
-  bool collect_antigens() const;
 
   std::vector<Draft<Candidate>> candidates(const StartDate& start, AgeAt age_at,
                                            Notes& notes) const;
@@ -51,8 +43,6 @@ class PersonColumns {
   std::vector<Draft<Person>> read_common(Notes& notes) const;
   template <typename Person>
   void read_groups(std::vector<Draft<Person>>& people) const;
-  template <typename Person>
-  void read_typing(std::vector<Draft<Person>>& people, std::size_t locus) const;
   void read_listings(std::vector<Draft<Candidate>>& people, const StartDate& start,
                      Notes& notes) const;
   void read_births(std::vector<Draft<Candidate>>& people, const StartDate& start, AgeAt age_at,
@@ -66,7 +56,6 @@ class PersonColumns {
   const Table* table_;
   Needs needs_;
   Model* model_;
-  AntigenNames* antigens_;
 };
 
 }  // namespace ktm::io

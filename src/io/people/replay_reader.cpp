@@ -265,14 +265,12 @@ class ReplayReader {
 }  // namespace
 
 void read_replay(Yaml& tree, Sources& sources, Scenario& scenario) {
-  // In any case, so that the frozen model is whole.
-  PeopleFiles files{.broads = read_broads(Field(tree), sources)};
   if (Field(tree)["replay"].is("none")) return;
   Yaml& node = *tree.find("replay");
   const Field replay = Field(node, "replay")
                            .with_keys({"initial", "candidates", "donors", "status", "antibodies",
                                        "columns", "dates", "start", "records_end", "draw"});
-  files.expressions = all_text(sources.freeze(tree));
+  PeopleFiles files{.expressions = all_text(sources.freeze(tree))};
   const ColumnProfile profile = read_profile(replay, sources);
   auto result = std::make_shared<Replay>();
   spell_out_antibodies(node, profile, result->notes);

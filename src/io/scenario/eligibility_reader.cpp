@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "hla/loci.hpp"
 #include "io/model/demography_reader.hpp"
 
 namespace ktm::io {
@@ -127,10 +128,29 @@ std::optional<Selection> read_selection(const Field& field, const Labels& labels
   return selection;
 }
 
+// One level for all loci, or a map of levels by locus.
+MatchLevels read_matching(const Field& field) {
+  const auto level = [](const Field& one) {
+    return static_cast<MatchLevel>(one.choice({"split", "broad"}));
+  };
+  MatchLevels levels{};
+  if (!field.is_map()) {
+    levels.fill(level(field));
+    return levels;
+  }
+  std::vector<std::string> loci;
+  for (const std::string& label : all_locus_labels()) loci.push_back(lower_case(label));
+  field.with_keys(loci);
+  for (std::size_t locus = 0; locus < all_locus_count; ++locus) {
+    if (const auto entry = field.find(loci[locus])) levels[locus] = level(*entry);
+  }
+  return levels;
+}
+
 }  // namespace
 
 std::vector<std::string> with_eligibility_keys(std::vector<std::string> keys) {
-  keys.insert(keys.end(), {"blood_rule", "selection", "suitability"});
+  keys.insert(keys.end(), {"blood_rule", "selection", "suitability", "matching"});
   return keys;
 }
 
@@ -139,6 +159,7 @@ void read_eligibility(const Field& file, const Field& entry, const Labels& label
     return entry.find(key) ? entry.find(key) : file.find(key);
   };
   if (const auto rule = find("blood_rule")) read_blood_rule(*rule, policy);
+  if (const auto matching = find("matching")) policy.matching = read_matching(*matching);
   if (const auto selection = find("selection"))
     policy.selection = read_selection(*selection, labels);
   if (const auto suitability = find("suitability")) {

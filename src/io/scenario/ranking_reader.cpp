@@ -144,8 +144,7 @@ LoadedScenario load_ranking_scenario(const RankingRequest& request, const Bundle
   return loaded;
 }
 
-RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& loaded,
-                           const Bundle& bundle) {
+RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& loaded) {
   RankingInputs inputs{loaded.scenario.model, loaded.scenario.policies.front()};
   PeopleFile candidates = open(request.profile, Section::candidates, request.candidates);
   const PeopleFile donors = open(request.profile, Section::donors, request.donors);
@@ -154,13 +153,10 @@ RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& 
   if (request.status)
     status = request.profile.open(Section::status, *request.status, status_columns());
 
-  const Yaml resolved = parse_yaml(loaded.resolved, request.model);
-  Sources sources(bundle);
   PeopleFiles files{.candidates = {{&candidates}},
                     .donors = &donors,
                     .status = status ? &*status : nullptr,
                     .antibodies = antibodies ? &*antibodies : nullptr,
-                    .broads = read_broads(Field(resolved), sources),
                     .expressions = all_text(loaded.inputs)};
   set_times(request, inputs.model, candidates, donors, files, inputs.notes);
   leave_out_unmet(files, candidates);

@@ -37,7 +37,6 @@ struct RankingInputs {
 // the files add to the model. Both functions throw UserError.
 LoadedScenario load_ranking_scenario(const RankingRequest& request,
                                      const Bundle& bundle = Bundle::locate());
-RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& loaded,
-                           const Bundle& bundle = Bundle::locate());
+RankingInputs read_ranking(const RankingRequest& request, const LoadedScenario& loaded);
 
 }  // namespace ktm::io

@@ -56,7 +56,9 @@ void check_key(const Setting& setting, const Scenario& scenario) {
   }
   if (is_any({"groups", "dimensions", "discount"}))
     setting.refuse("all entries are measured in the same way; give it outside 'policies'");
-  if (is_any({"candidates.initial", "candidates.initial_years_waiting", "antigen_splits"})) {
+  if (is_any({"candidates.initial", "candidates.initial_years_waiting", "candidates.antibodies",
+              "antigen_splits", "hla.equivalences", "hla.coarse_donors",
+              "hla.alleles_in_tables"})) {
     setting.refuse(
         "it describes the start, which all entries share; give it outside 'policies', or under "
         "'sweep'");
@@ -106,8 +108,9 @@ void require_same_lists(const Field& set, const Model& own, const Model& baselin
           "traits", "give the scenario itself every trait, and set only its value");
   require(same_by(own.centres, baseline.centres, &Site::name), "centres",
           "list the same centres in the same order");
-  require(own.labels.antigens == baseline.labels.antigens, "antigens",
-          "list the same antigens in the same order");
+  require(own.labels.antigens == baseline.labels.antigens &&
+              own.labels.further_antigens == baseline.labels.further_antigens,
+          "antigens", "list the same antigens in the same order");
 }
 
 std::shared_ptr<const WhatIf> read_what_if(const Field& set, Yaml tree, const WorldReader& read,

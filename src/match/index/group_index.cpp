@@ -102,20 +102,16 @@ void GroupIndex::sort(std::vector<Entry>& entries) const {
 
 void GroupIndex::make_members(const Queue& queue, std::span<const Entry> entries) {
   const bool tells_ties = !policy_->bounds->is_split;
-  std::vector<Slot> slots(entries.size());
+  member_slots_.resize(entries.size());
   members_.resize(entries.size());
   for (std::size_t i = 0; i < entries.size(); ++i) {
-    const Slot slot = slots[i] = entries[i].slot;
+    const Slot slot = member_slots_[i] = entries[i].slot;
     members_[i] = {entries[i].own_high, tells_ties ? queue.eligibilities[slot].seniority : 0, slot};
   }
-  antibodies_.resize(policy_->virtual_crossmatch ? slots.size() : 0);
-  centres_.assign(policy_->centres.empty() ? 0 : slots.size(), 0);
-  for (std::size_t i = 0; i < slots.size() && !(antibodies_.empty() && centres_.empty()); ++i) {
-    const Eligibility& eligibility = queue.eligibilities[slots[i]];
-    if (!antibodies_.empty()) antibodies_[i] = {eligibility.id, eligibility.ruled_out};
-    if (!centres_.empty()) centres_[i] = eligibility.centre;
-  }
-  antigens_.build(queue, slots, (policy_->dependencies() & depends::mismatches) != 0);
+  centres_.resize(policy_->centres.empty() ? 0 : entries.size());
+  for (std::size_t i = 0; i < centres_.size(); ++i)
+    centres_[i] = queue.eligibilities[member_slots_[i]].centre;
+  antigens_.build(queue, member_slots_, (policy_->dependencies() & depends::mismatches) != 0);
 }
 
 void GroupIndex::index_centres() {

@@ -19,11 +19,6 @@ class GroupIndex {
     Slot slot = 0;
   };
 
-  struct Antibodies {
-    PersonId id = 0;
-    std::uint32_t ruled_out = 0;
-  };
-
   // The members of one group in one word of the index.
   struct Run {
     Own best;  // of this run and the group's later ones
@@ -47,10 +42,10 @@ class GroupIndex {
 
   // By member.
   std::span<const Own> members() const { return members_; }
-  std::span<const Antibodies> antibodies() const { return antibodies_; }  // or empty
-  std::span<const std::uint16_t> centres() const { return centres_; }     // or empty
+  std::span<const Slot> member_slots() const { return member_slots_; }  // denser than members()
+  std::span<const std::uint16_t> centres() const { return centres_; }   // or empty
   const AntigenIndex& antigens() const { return antigens_; }
-  void set_donor(const Hla& donor) { antigens_.set_donor(donor); }
+  void set_donor(const Hla& donor) { antigens_.set_donor(policy_->matched(donor)); }
 
   // A bit for each member at one of the centres. It is left empty if they are too many to be worth
   // it.
@@ -88,7 +83,7 @@ class GroupIndex {
   std::vector<std::uint32_t> first_runs_;  // by cell
   std::vector<Run> runs_;
   std::vector<Own> members_;
-  std::vector<Antibodies> antibodies_;
+  std::vector<Slot> member_slots_;
   std::vector<std::uint16_t> centres_;
   SlotBits at_centre_;  // by centre, then word
   AntigenIndex antigens_;

@@ -238,13 +238,10 @@ std::uint64_t GroupPicker::within_reach(const Visit& cell, const GroupIndex::Run
                               : floor_.points;
     keep_if([&](int bit) { return own + for_place[centres[first + bit]] + rest >= needed; });
   }
-  // A few members' antibodies are better left to judge_hopefuls, which need not wait for them.
-  constexpr int few = 3;
-  if (const auto antibodies = lane.index.antibodies();
-      !antibodies.empty() && std::popcount(bits) > few) {
-    keep_if([&](int bit) {
-      return !request_->is_ruled_out(antibodies[first + bit].id, antibodies[first + bit].ruled_out);
-    });
+  if (lane.queue->antibodies.may_exclude()) {
+    const Crossmatch& crossmatch = request_->crossmatches[lane.blood_type];
+    const std::span<const Slot> slots = lane.index.member_slots();
+    keep_if([&](int bit) { return !crossmatch.excludes(slots[first + bit]); });
   }
   return bits;
 }
@@ -264,7 +261,6 @@ void GroupPicker::consider(const Visit& cell, const Rests& rests, const GroupInd
     if (stands_before(floor_, {rest.precedence, run.best.high + for_place + rest.points})) continue;
     const Extent tier = rests.tier(mismatch_class);
     prefetch(lane.index.members()[place]);
-    if (!lane.index.antibodies().empty()) prefetch(lane.index.antibodies()[place]);
     hopefuls_.push_back({&lane, place, for_place, rest, tier.low == tier.high});
   }
   constexpr std::size_t enough_to_overlap = 12;
@@ -275,13 +271,9 @@ void GroupPicker::judge_hopefuls() {
   for (const auto& [lane, place, for_place, rest, knows_tier] : hopefuls_) {
     const GroupIndex::Own& member = lane->index.members()[place];
     const Standing bound{rest.precedence, member.high + for_place + rest.points, member.seniority};
-    const auto antibodies = lane->index.antibodies();
     if (stands_before(floor_, bound) || !stands_before(ceiling_, bound) ||
-        (!antibodies.empty() &&
-         request_->is_ruled_out(antibodies[place].id, antibodies[place].ruled_out)) ||
         !lane->queue->is_active(member.slot) || lane->index.is_stray(member.slot) ||
-        ((request_->race || lane->queue->with_antigens > 0) &&
-         !request_->admits(*lane->queue, member.slot))) {
+        (request_->race && !request_->admits(*lane->queue, member.slot))) {
       continue;
     }
     picks_.push_back({bound, member.slot, lane->blood_type, knows_tier});
