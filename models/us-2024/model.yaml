@@ -7,7 +7,11 @@ groups:
   race: [white, black, hispanic, asian]
   age: [0, 18, 35, 50, 65]
 
-antigen_splits: antigen_splits.csv # for typings in your own files
+antigen_splits: antigen_splits.csv
+hla:
+  equivalences: optn-2025
+  coarse_donors: by-table
+  antibodies_after_failure: 0.5
 
 candidates:
   per_year: 42414
@@ -18,6 +22,7 @@ candidates:
   age: candidate_age.csv
   blood_type: candidate_blood_type.csv
   hla: haplotypes.csv
+  antibodies: drawn
   centres: centres.csv
   body_surface_area: {log_mean: 0.66, log_sd: 0.12}
   traits:
@@ -224,7 +229,7 @@ states:
   dialysis: {death_rate: dialysis_mortality.csv, quality: 0.62, yearly_cost: waitlist_year}
 
 offers:
-  virtual_crossmatch: candidate.cpra / 100
+  virtual_crossmatch: candidate.cpra / 100 # only for candidates without known antibodies
   crossmatch: none
   centre_refusal:
     log_odds: -1.5 + 2 * log(donor.kdri) - 0.5 * donor.findings + 0.3 * min(distance_nm / 250, 4)
