@@ -35,6 +35,7 @@ std::vector<Headline> possible_headlines(bool follows_for_life) {
           {"cost", "Cost", "cost"}};
 }
 
+// The gain from a transplant is not among these, because it also rises when fewer are done.
 std::vector<std::string> more_is_better() {
   std::vector<std::string> names{"qalys",
                                  "qalm_per_patient",
@@ -48,9 +49,7 @@ std::vector<std::string> more_is_better() {
                                  "lifetime_years",
                                  "lifetime_qalys",
                                  "discounted_lifetime_years",
-                                 "discounted_lifetime_qalys",
-                                 "life_years_gained_per_transplant",
-                                 "qalys_gained_per_transplant"};
+                                 "discounted_lifetime_qalys"};
   for (const char* curve :
        {"waitlist_survival", "graft_survival", "all_cause_graft_survival",
         "post_transplant_survival", "listing_survival", "transplant_incidence"}) {

@@ -305,6 +305,7 @@ void Metrics::add_survival(const Features& features) {
                              AtSurvivalYears Estimates::*values) {
     const bool from_transplant = in_study == Curve::graft || in_study == Curve::after_transplant;
     const bool is_for_life = from_transplant && features.follow_up;
+    const bool counts_every_end = in_study != Curve::graft || values == &Estimates::event_free;
     const Curve for_life =
         in_study == Curve::graft ? Curve::graft_for_life : Curve::after_transplant_for_life;
     for (std::size_t i = 0; i < survival_horizons(is_for_life); ++i) {
@@ -317,6 +318,9 @@ void Metrics::add_survival(const Features& features) {
            fmt::format("{}-year {}", survival_years[i], meaning)},
           [=](const GroupTotals& group) {
             const bool is_followed = !std::isnan(group.curves[curve].survival[i]);
+            // The follow-up sees every life to its end, so a curve that closed there is really 0.
+            if (curve == for_life && counts_every_end && group.curves[curve].has_closed[i])
+              return 0.0;
             return is_within || is_followed ? (group.curves[curve].*values)[i] : missing;
           },
           from_transplant ? Of::transplants : Of::candidates);

@@ -58,6 +58,7 @@ std::vector<SurvivalCurves::Estimates> SurvivalCurves::estimate() {
       // not, and pull the mean over replicates down.
       result[group].survival[i] = followed ? curve.survival : not_followed;
       result[group].event_free[i] = followed ? curve.event_free : not_followed;
+      result[group].has_closed[i] = curve.event_free == 0;
       result[group].competing_incidence[i] =
           followed || curve.event_free == 0 ? curve.competing_incidence : not_followed;
     }

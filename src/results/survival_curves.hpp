@@ -25,6 +25,7 @@ class SurvivalCurves {
     AtSurvivalYears survival{};             // Kaplan-Meier, with the other ends as censoring
     AtSurvivalYears event_free{};           // Kaplan-Meier, with every kind of event as one
     AtSurvivalYears competing_incidence{};  // Aalen-Johansen
+    std::array<bool, survival_years.size()> has_closed{};  // the last one followed had an event
   };
 
   SurvivalCurves(std::size_t group_count, std::size_t horizons)

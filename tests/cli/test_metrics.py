@@ -110,6 +110,8 @@ def metrics_of(patients, stays, transplants, youngest, oldest):
         "final_grafts": (graft_ends.ending == "functioning").sum(),
         "waitlist_years": lived(on_list),
         "graft_years": lived(grafts),
+        "life_years": lived(on_list) + lived(grafts),
+        "discounted_life_years": lived(on_list, 0.03) + lived(grafts, 0.03),
         "qalys": qalys,
         "qalm_per_patient": ratio(12 * qalys, len(entered)),
         "discounted_qalys": 0.62 * lived(on_list, 0.03) + 0.75 * lived(grafts, 0.03),

@@ -2,6 +2,7 @@
 #include <doctest/doctest.h>
 
 #include <Eigen/Dense>
+#include <algorithm>
 #include <cmath>
 #include <functional>
 
@@ -130,6 +131,12 @@ TEST_CASE("patients' survival after a transplant goes on through a failed graft"
     check_mean(results, "post_transplant_survival_" + std::to_string(years) + "y", working + ill,
                "fcft", 0.02);
   }
+}
+
+TEST_CASE("long survival counts the replicates in which nobody lasts that long") {
+  const Results results = lives({"candidates.initial=20", "donors.per_year=2", "replicates=400"});
+  CHECK(std::ranges::count(results.sample("all_cause_graft_survival_20y", "fcft"), 0) > 50);
+  check_mean(results, "all_cause_graft_survival_20y", std::exp(-0.09 * 20), "fcft", 0.08);
 }
 
 TEST_CASE("lifetime results equal an integration of hazards by age and by time in the state") {

@@ -207,7 +207,8 @@ void check_states(const PlainModel& plain, const Scenario& scenario, const Run& 
 
 }  // namespace
 
-TEST_CASE("the engine makes the same transplants as a plain second implementation") {
+TEST_CASE("the engine makes the same transplants as a plain second implementation" *
+          doctest::test_suite("slow")) {
   test::Dice dice(32);
   const test::TempFolder folder;
   std::map<Origin, int> seen;
