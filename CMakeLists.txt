@@ -4,7 +4,8 @@ project(ktm VERSION 0.2.0 DESCRIPTION "Kidney transplant allocation simulator" L
 
 option(KTM_BUILD_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(KTM_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
-option(KTM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(KTM_SANITIZE OFF CACHE STRING
+  "thread for ThreadSanitizer; address or ON for AddressSanitizer and UndefinedBehaviorSanitizer")
 set(KTM_FILES_PER_UNIT 16 CACHE STRING "How many files of a folder are compiled as one")
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -49,7 +50,10 @@ function(ktm_configure target)
   ktm_join_units(${target})
   # -O3 takes longer to compile, and gains nothing.
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
-  if(KTM_SANITIZE)
+  if(KTM_SANITIZE STREQUAL "thread")
+    target_compile_options(${target} PRIVATE -fsanitize=thread)
+    target_link_options(${target} PRIVATE -fsanitize=thread)
+  elseif(KTM_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
     target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)

@@ -1,6 +1,7 @@
 find_package(doctest REQUIRED)
 
-file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
+set(KTM_TEST_FOLDERS * CACHE STRING "A pattern for the folders whose tests are built")
+file(GLOB test_sources CONFIGURE_DEPENDS ${KTM_TEST_FOLDERS}/*_test.cpp)
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_executable(ktm_tests main.cpp ${test_sources} ${support_sources})
 set_property(SOURCE main.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
