@@ -67,10 +67,11 @@ Arguments arguments_of(const CLI::App& parser, const Command& command,
 }
 
 void dispatch(int argc, char** argv) {
-  const std::vector<Command> commands{
-      run_command(),  check_command(), summary_command(), analyze_command(), optimize_command(),
-      fit_command(),  list_command(),  show_command(),    extract_command(), export_command(),
-      rank_command(), merge_command(), submit_command()};
+  const std::vector<Command> commands{run_command(),     check_command(),    summary_command(),
+                                      analyze_command(), optimize_command(), calibrate_command(),
+                                      fit_command(),     list_command(),     show_command(),
+                                      extract_command(), export_command(),   rank_command(),
+                                      merge_command(),   submit_command()};
   CLI::App app(
       "ktm simulates kidney allocation policies: who gains, who loses, and how sure we are.",
       "ktm");

@@ -1,5 +1,6 @@
 #include "cli/commands/scenario_options.hpp"
 #include "cli/format/console.hpp"
+#include "io/calibration/calibration_reader.hpp"
 #include "ktm/study/search.hpp"
 
 namespace ktm::cli {
@@ -24,6 +25,9 @@ void check(const Arguments& arguments) {
   const Study study(std::move(loaded.scenario));
   study.try_policies();
   if (loaded.search) check_search(*loaded.search, study.layout());
+  if (io::has_own_calibration(loaded))
+    check_targets(
+        io::load_calibration(arguments["SCENARIO"], overrides_from(arguments)).calibration);
   print(loaded.resolved);
   log_notes(loaded.notes);
 }

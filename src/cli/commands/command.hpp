@@ -59,6 +59,7 @@ Command check_command();
 Command summary_command();
 Command analyze_command();
 Command optimize_command();
+Command calibrate_command();
 Command fit_command();
 Command list_command();
 Command show_command();

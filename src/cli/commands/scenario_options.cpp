@@ -24,13 +24,18 @@ std::vector<Option> with_scenario_options(const std::vector<Option>& own) {
       own);
 }
 
-LoadedScenario load_from(const Arguments& arguments, const std::vector<Override>& last) {
+std::vector<Override> overrides_from(const Arguments& arguments) {
   std::vector<Override> overrides;
   for (const std::string& assignment : arguments.all("--set")) overrides.push_back({assignment});
   for (const std::string key : {"replicates", "seed"}) {
     if (const auto value = arguments.find("--" + key))
       overrides.push_back({key + "=" + *value, "--" + key});
   }
+  return overrides;
+}
+
+LoadedScenario load_from(const Arguments& arguments, const std::vector<Override>& last) {
+  std::vector<Override> overrides = overrides_from(arguments);
   overrides.insert(overrides.end(), last.begin(), last.end());
   return load_scenario(arguments["SCENARIO"], overrides);
 }

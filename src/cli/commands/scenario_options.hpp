@@ -7,6 +7,7 @@ namespace ktm::cli {
 
 // SCENARIO, --set, --replicates and --seed, followed by a command's own options.
 std::vector<Option> with_scenario_options(const std::vector<Option>& own);
+std::vector<Override> overrides_from(const Arguments& arguments);
 LoadedScenario load_from(const Arguments& arguments, const std::vector<Override>& last = {});
 
 // Throws UserError for a scenario that cannot be cut into shards.

@@ -120,8 +120,12 @@ Policy read_policy(Yaml& entry, const std::string& path, const Labels& labels, S
   }
   if (policy.parameters.empty()) return policy;
   Yaml& parameters = entry.set("parameters", {});
-  for (const auto& [name, value] : policy.parameters)
-    parameters.set(name, Yaml::scalar(fmt::format("{}", value)));
+  const Yaml* const own = given.find("parameters");
+  for (const auto& [name, value] : policy.parameters) {
+    const Yaml& source =
+        own != nullptr && own->find(name) != nullptr ? *own : *file.find("parameters");
+    parameters.set(name, Yaml::scalar(fmt::format("{}", value), source.find(name)->where));
+  }
   return policy;
 }
 

@@ -58,7 +58,8 @@ std::vector<std::string> with_model_keys(std::vector<std::string> keys) {
 
 std::vector<std::string> scenario_keys() {
   return with_model_keys({"format", "model", "policies", "years", "replicates", "seed", "clock",
-                          "warmup", "record", "sweep", "stop", "replay", "follow_up", "optimize"});
+                          "warmup", "record", "sweep", "stop", "replay", "follow_up", "optimize",
+                          "calibrate"});
 }
 
 std::size_t read_months(const Field& years, double least) {
@@ -226,7 +227,35 @@ void read_model_and_values(const Field& root, io::Sources& sources, Scenario& sc
                       scenario.follows_for_life ? &root["follow_up"].where() : nullptr);
 }
 
-Scenario read_scenario(Yaml& tree, io::Sources& sources) {
+LoadedScenario load(Yaml own, const std::vector<Override>& overrides, io::Sources& sources,
+                    const Bundle& bundle) {
+  for (const Override& change : overrides) io::apply_override(own, change);
+  auto [tree, model_folder, model_notes] = io::lay_over_model(own, sources, bundle);
+  // How a model was fitted is no part of a study that uses it.
+  if (own.find("calibrate") == nullptr)
+    std::erase_if(tree.children, [](const Yaml& entry) { return entry.key == "calibrate"; });
+
+  Scenario scenario = io::read_study(tree, sources, overrides);
+  auto search = io::read_search(tree, scenario, sources, io::read_scenario);
+  LoadedScenario loaded{std::move(scenario), io::emit_yaml(tree, &Yaml::resolved_path),
+                        sources.freeze(tree), sources.files(), std::move(search)};
+  loaded.inputs.model = model_folder.empty() ? "none" : model_folder.filename().string();
+  if (loaded.scenario.replay) loaded.notes = loaded.scenario.replay->notes;
+  // With the model's, so that they stay with the results.
+  if (!loaded.notes.empty())
+    model_notes += fmt::format("\n## Replayed files\n\n- {}\n", fmt::join(loaded.notes, "\n- "));
+  std::vector<std::string> cautions = io::notes_on_states(Field(tree), loaded.scenario);
+  if (const auto note = io::note_on_swept_warmup(loaded.scenario)) cautions.push_back(*note);
+  if (!cautions.empty())
+    model_notes += fmt::format("\n## This scenario\n\n- {}\n", fmt::join(cautions, "\n- "));
+  loaded.notes.insert(loaded.notes.end(), cautions.begin(), cautions.end());
+  loaded.inputs.model_notes = std::move(model_notes);
+  return loaded;
+}
+
+}  // namespace
+
+Scenario io::read_scenario(Yaml& tree, Sources& sources) {
   const Field root = Field(tree).with_keys(scenario_keys());
   Scenario scenario;
   scenario.months = read_months(root["years"], 1);
@@ -249,7 +278,7 @@ Scenario read_scenario(Yaml& tree, io::Sources& sources) {
   return scenario;
 }
 
-Scenario read_study(Yaml& tree, io::Sources& sources, const std::vector<Override>& overrides) {
+Scenario io::read_study(Yaml& tree, Sources& sources, const std::vector<Override>& overrides) {
   Scenario scenario = read_scenario(tree, sources);
   scenario.stop = read_stopping_rule(*tree.find("stop"), scenario);
   scenario.sweep = io::read_sweep(tree, scenario.seed, sources, read_scenario);
@@ -263,53 +292,35 @@ Scenario read_study(Yaml& tree, io::Sources& sources, const std::vector<Override
   return scenario;
 }
 
-LoadedScenario load(Yaml own, const std::vector<Override>& overrides, io::Sources& sources,
-                    const Bundle& bundle) {
-  for (const Override& change : overrides) io::apply_override(own, change);
-  io::check_format(Field(own));
+io::WholeScenario io::lay_over_model(const Yaml& own, Sources& sources, const Bundle& bundle) {
+  check_format(Field(own));
   const std::vector<std::string> keys = scenario_keys();
   const Field model_name = Field(own).with_keys(keys)["model"];
 
-  Yaml tree = io::parse_yaml(defaults, "(defaults)");
+  Yaml tree = parse_yaml(defaults, "(defaults)");
   fs::path model_folder;
   std::string model_notes;
   if (!model_name.is("none")) {
     const fs::path model_file = sources.resolve(Bundle::Kind::model, model_name);
-    const Yaml model = sources.yaml(model_file);
-    Field(model).with_keys(with_model_keys({"format"}));
-    io::overlay(tree, model);
+    Yaml model = sources.yaml(model_file);
+    Field(model).with_keys(with_model_keys({"format", "calibrate"}));
+    // A scenario's own calibration fits other things, so it stands in place of the model's.
+    if (own.find("calibrate") != nullptr) model.set("calibrate", Yaml::scalar("none"));
+    overlay(tree, model);
     model_folder = fs::weakly_canonical(fs::absolute(model_file)).parent_path();
     if (model_file != bundle.find(Bundle::Kind::model, model_name.text())) {
       model_name.node().resolved_path = (model_folder / model_file.filename()).string();
     }
-    if (io::is_file(model_folder / "README.md"))
-      model_notes = sources.text(model_folder / "README.md", io::most_yaml_bytes);
+    if (is_file(model_folder / "README.md"))
+      model_notes = sources.text(model_folder / "README.md", most_yaml_bytes);
     // The frozen scenario spells out all that the model gave.
     model_name.node().frozen_path = "none";
   }
-  io::overlay(tree, own);
+  overlay(tree, own);
   std::ranges::sort(tree.children, {},
                     [&](const Yaml& entry) { return std::ranges::find(keys, entry.key); });
-
-  Scenario scenario = read_study(tree, sources, overrides);
-  auto search = io::read_search(tree, scenario, sources, read_scenario);
-  LoadedScenario loaded{std::move(scenario), io::emit_yaml(tree, &Yaml::resolved_path),
-                        sources.freeze(tree), sources.files(), std::move(search)};
-  loaded.inputs.model = model_folder.empty() ? "none" : model_folder.filename().string();
-  if (loaded.scenario.replay) loaded.notes = loaded.scenario.replay->notes;
-  // With the model's, so that they stay with the results.
-  if (!loaded.notes.empty())
-    model_notes += fmt::format("\n## Replayed files\n\n- {}\n", fmt::join(loaded.notes, "\n- "));
-  std::vector<std::string> cautions = io::notes_on_states(Field(tree), loaded.scenario);
-  if (const auto note = io::note_on_swept_warmup(loaded.scenario)) cautions.push_back(*note);
-  if (!cautions.empty())
-    model_notes += fmt::format("\n## This scenario\n\n- {}\n", fmt::join(cautions, "\n- "));
-  loaded.notes.insert(loaded.notes.end(), cautions.begin(), cautions.end());
-  loaded.inputs.model_notes = std::move(model_notes);
-  return loaded;
+  return {std::move(tree), std::move(model_folder), std::move(model_notes)};
 }
-
-}  // namespace
 
 LoadedScenario load_scenario(const std::string& name_or_path,
                              const std::vector<Override>& overrides, const Bundle& bundle) {

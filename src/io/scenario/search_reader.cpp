@@ -34,30 +34,6 @@ const std::string& policy_named(const Field& field, const std::vector<std::strin
   return exact != names.end() ? *exact : names[field.choice(names)];
 }
 
-Figure read_figure(const Field& field, bool lower_is_better, std::vector<std::string> other_keys) {
-  Figure figure{.lower_is_better = lower_is_better, .where = field.where()};
-  if (field.is_scalar()) {
-    figure.metric = field.text();
-    return figure;
-  }
-  if (!field.find("gap")) {
-    other_keys.insert(other_keys.end(), {"metric", "group", "gap"});
-    figure.metric = field.with_keys(other_keys)["metric"].text();
-    if (const auto group = field.find("group")) figure.group = group->text();
-    return figure;
-  }
-  other_keys.insert(other_keys.end(), {"gap", "by", "between"});
-  figure.metric = field.with_keys(other_keys)["gap"].text();
-  figure.by = field["by"].label();
-  if (const auto between = field.find("between")) {
-    for (const Field& level : between->items()) figure.between.push_back(level.text());
-    if (figure.between.size() < 2)
-      between->fail("needs two groups or more; list them, or remove it");
-  }
-  if (!lower_is_better) field.fail("asks for a wide gap; a gap takes only 'minimize' or 'at_most'");
-  return figure;
-}
-
 // Whether it is the first.
 bool one_of(const Field& field, const char* first, const char* second) {
   if (field.find(first).has_value() != field.find(second).has_value())
@@ -134,6 +110,30 @@ void require_plain_study(const Field& root, const Scenario& scenario) {
 }
 
 }  // namespace
+
+Figure read_figure(const Field& field, bool lower_is_better, std::vector<std::string> other_keys) {
+  Figure figure{.lower_is_better = lower_is_better, .where = field.where()};
+  if (field.is_scalar()) {
+    figure.metric = field.text();
+    return figure;
+  }
+  if (!field.find("gap")) {
+    other_keys.insert(other_keys.end(), {"metric", "group", "gap"});
+    figure.metric = field.with_keys(other_keys)["metric"].text();
+    if (const auto group = field.find("group")) figure.group = group->text();
+    return figure;
+  }
+  other_keys.insert(other_keys.end(), {"gap", "by", "between"});
+  figure.metric = field.with_keys(other_keys)["gap"].text();
+  figure.by = field["by"].label();
+  if (const auto between = field.find("between")) {
+    for (const Field& level : between->items()) figure.between.push_back(level.text());
+    if (figure.between.size() < 2)
+      between->fail("needs two groups or more; list them, or remove it");
+  }
+  if (!lower_is_better) field.fail("asks for a wide gap; a gap takes only 'minimize' or 'at_most'");
+  return figure;
+}
 
 std::shared_ptr<const Search> read_search(Yaml& tree, const Scenario& scenario, Sources& sources,
                                           const ScenarioReader& read) {

@@ -121,6 +121,10 @@ const Contrast& Cost::largest(std::span<const double> means) const {
 
 double Cost::of(std::span<const double> means) const { return largest(means).of(means); }
 
+std::vector<double> Cost::by_replicate(const Sample& sample) const {
+  return largest(sample.means()).of(sample);
+}
+
 Interval Cost::interval(const Sample& sample, const Sample* reference, double confidence) const {
   const double mean = of(sample.means()) - (reference != nullptr ? of(reference->means()) : 0);
   if (std::isnan(mean) || reference == &sample) return {mean, mean, mean};
@@ -132,10 +136,9 @@ Interval Cost::interval(const Sample& sample, const Sample* reference, double co
 }
 
 double Cost::spread(const Sample& sample, const Sample* reference) const {
-  const std::vector<double> own = largest(sample.means()).of(sample);
-  const Estimate mean = reference != nullptr
-                            ? estimate_difference(own, largest(reference->means()).of(*reference))
-                            : estimate(own);
+  const std::vector<double> own = by_replicate(sample);
+  const Estimate mean =
+      reference != nullptr ? estimate_difference(own, by_replicate(*reference)) : estimate(own);
   return mean.se * std::sqrt(static_cast<double>(mean.n));
 }
 

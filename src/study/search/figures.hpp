@@ -33,6 +33,7 @@ class Cost {
   const std::vector<std::size_t>& places() const { return places_; }
 
   double of(std::span<const double> means) const;
+  std::vector<double> by_replicate(const Sample& sample) const;
 
   // These are of the paired difference from the reference's cost, if there is a reference.
   Interval interval(const Sample& sample, const Sample* reference, double confidence) const;
