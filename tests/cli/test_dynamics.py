@@ -35,7 +35,11 @@ def _places(_in_empty_folder):
         ("waitlist: {removals: {too ill: {rate: 1}}}", "cannot be a name", "letters, digits"),
         ("waitlist: {removals: {recorded: {rate: 1}}}", "is taken", "choose another"),
         ("waitlist: {inactive: {at_listing: 0.2}}", "start_rate", "add"),
-        ("graft: {death_log_hazard_ratio: candidate.waiting_rank}", "waiting_rank", "leave that out"),
+        (
+            "graft: {death_log_hazard_ratio: candidate.waiting_rank}",
+            "waiting_rank",
+            "leave that out",
+        ),
         ("offers: {accept: {logodds: 1}}", "unknown key", "did you mean 'log_odds'"),
         ("offers: {accept: donor.age / 100}", "'offers.accept'", "log_odds"),
         ("offers: {unused_after: 0}", "'offers.unused_after'", "1"),

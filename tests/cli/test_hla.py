@@ -197,6 +197,21 @@ def test_c_and_dq_come_from_columns_a_gl_string_or_other_antigens():
     assert "reads mismatches.c, but the model draws no antigens at C" in message
 
 
+def test_a_column_c1_that_an_expression_reads_is_a_number_and_no_typing():
+    given = people("id,c1,c2,unacceptable\nx,0.5,0,Cw7", "id,c1,c2\nd,-2,7")
+    assert values("candidate.c1 + donor.c1", *given) == {"x": -1.5}
+    people("id,unacceptable,c10\nx,Cw7,1\ny,none,2", "id,c1,c2,c10\nd,2,7,1")
+    assert values("candidate.c10 + donor.c10", *given) == {"y": 3}
+
+
+def test_the_example_of_the_manual():
+    blocks = (ROOT / "docs/hla.md").read_text(encoding="utf-8").split("```\n")
+    Path("c.csv").write_text(blocks[1])
+    Path("d.csv").write_text(blocks[3])
+    rows, _ = rank("unos-1995", "--candidates", "c.csv", "--donors", "d.csv", *US)
+    assert rows.loc["d1", "tier"].to_dict() == {"ann": "zero-mismatch", "cyd": "local"}
+
+
 def test_a_missing_cpra_is_worked_out_from_the_unacceptable_antigens():
     Path("genes.csv").write_text(
         "locus,antigen,p\nA,1,0.5\nA,23,0.3\nA,24,0.2\nB,7,0.9\nB,8,0.1\nDR,1,1\n"

@@ -161,6 +161,13 @@ std::string FrequencyTable::antigen_at(std::size_t row, std::size_t column,
                   in_quotes(table_->text(row, column)), all_locus_labels()[locus]));
 }
 
+const std::string& FrequencyTable::remembered_antigen_at(std::size_t row, std::size_t column,
+                                                         std::size_t locus) const {
+  std::string& antigen = by_cell_[locus][table_->cell(row, column)];
+  if (antigen.empty()) antigen = antigen_at(row, column, locus);
+  return antigen;
+}
+
 std::vector<std::pair<std::size_t, std::string>> FrequencyTable::antigens_in(
     std::size_t row) const {
   if (!has_haplotypes_) {
@@ -171,7 +178,7 @@ std::vector<std::pair<std::size_t, std::string>> FrequencyTable::antigens_in(
   for (std::size_t locus = 0; locus < all_locus_count; ++locus) {
     const std::optional<std::size_t> column = columns_[locus];
     if (column && !table_->is_missing(row, *column))
-      antigens.emplace_back(locus, antigen_at(row, *column, locus));
+      antigens.emplace_back(locus, remembered_antigen_at(row, *column, locus));
   }
   return antigens;
 }

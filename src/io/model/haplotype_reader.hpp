@@ -1,8 +1,10 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -28,6 +30,8 @@ class FrequencyTable {
   struct Sums;
 
   std::string antigen_at(std::size_t row, std::size_t column, std::size_t locus) const;
+  const std::string& remembered_antigen_at(std::size_t row, std::size_t column,
+                                           std::size_t locus) const;
   Sums sum_haplotypes(const StratumRows& stratum, const Labels& labels) const;
   HlaFrequencies of_haplotypes(const StratumRows& stratum, const Labels& labels) const;
   HlaFrequencies of_genes(const StratumRows& stratum, const Labels& labels) const;
@@ -36,6 +40,7 @@ class FrequencyTable {
   const Equivalences* names_;
   bool has_haplotypes_ = false;
   std::array<std::optional<std::size_t>, all_locus_count> columns_;  // of the haplotypes
+  mutable std::array<std::map<std::string_view, std::string>, all_locus_count> by_cell_;
 };
 
 }  // namespace ktm::io

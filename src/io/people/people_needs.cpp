@@ -41,6 +41,12 @@ bool Purposes::may_draw(std::string_view what) const {
   return find_label(drawn, what) || find_label(drawn, "all");
 }
 
+bool is_taken_by_trait(const PeopleFile& file, const Labels& labels, std::size_t locus) {
+  const auto& traits = file.has_donors() ? labels.donor_traits : labels.candidate_traits;
+  return locus >= locus_count && (find_label(traits, typing_column(locus, 0)) ||
+                                  find_label(traits, typing_column(locus, 1)));
+}
+
 InputSet inputs_read(const Model& model, const Purposes& purposes) {
   try {
     InputSet inputs;
@@ -82,6 +88,7 @@ Needs::Needs(const PeopleFile& file, const Model& model, const Purposes& purpose
 
 void Needs::add_typing(const Model& model, const InputSet& inputs, std::size_t locus,
                        bool matters) {
+  if (is_taken_by_trait(*file_, model.labels, locus)) return;
   const bool donors = file_->has_donors();
   const std::size_t first =
       (donors ? Inputs::donor_antigens : Inputs::candidate_antigens) + 2 * locus;

@@ -25,6 +25,9 @@ struct Purposes {
 // The inputs that the policies read and, in a simulation, the model too. Throws UserError.
 InputSet inputs_read(const Model& model, const Purposes& purposes);
 
+// Whether a column such as c1 is a trait of the file's people, and so no typing at its locus.
+bool is_taken_by_trait(const PeopleFile& file, const Labels& labels, std::size_t locus);
+
 // For a trait, the sets of columns that can take the place of its own.
 using StandIns = std::map<std::string, std::vector<std::vector<std::string>>>;
 

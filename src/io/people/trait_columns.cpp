@@ -7,6 +7,7 @@
 
 #include "core/text.hpp"
 #include "expr/syntax.hpp"
+#include "hla/loci.hpp"
 #include "model/status.hpp"
 #include "model/values/quantities.hpp"
 
@@ -39,15 +40,36 @@ void note_unused(const PeopleFile& file, std::vector<std::string> names, Notes& 
                               fmt::join(names, ", "), is_cut ? " and more" : ""));
 }
 
+// As a whole name, and not as the start of a longer one.
+bool is_mentioned(const std::string& variable, std::string_view expressions) {
+  for (std::size_t at = 0; (at = expressions.find(variable, at)) != std::string_view::npos; ++at) {
+    const std::string_view next = expressions.substr(at + variable.size(), 1);
+    if (next.empty() || !expr::is_name("x" + std::string(next))) return true;
+  }
+  return false;
+}
+
+// Names such as c1 are common for covariates too, so an expression that reads one makes it a trait.
+std::vector<std::string> columns_that_are_no_traits(const PeopleFile& file,
+                                                    std::string_view expressions) {
+  std::vector<std::string> own = PeopleFile::own_columns(
+      file.has_donors() ? PeopleFile::Section::donors : PeopleFile::Section::candidates);
+  for (std::size_t i = 2 * locus_count; i < 2 * all_locus_count; ++i) {
+    const std::string name = typing_column(i / 2, i % 2);
+    if (is_mentioned(file.whose() + name, expressions)) std::erase(own, name);
+  }
+  return own;
+}
+
 std::vector<std::string> further_columns(const std::vector<const PeopleFile*>& files, Model plain,
-                                         const std::vector<std::string>& known, Notes& notes) {
+                                         const std::vector<std::string>& known,
+                                         std::string_view expressions, Notes& notes) {
   plain.definitions.clear();
   expr::Graph graph;
   const expr::Names taken = model_variables(plain, graph);
   std::vector<std::string> names;
   for (const PeopleFile* file : files) {
-    const auto& own = PeopleFile::own_columns(file->has_donors() ? PeopleFile::Section::donors
-                                                                 : PeopleFile::Section::candidates);
+    const std::vector<std::string> own = columns_that_are_no_traits(*file, expressions);
     const std::vector<std::string>& columns = file->table().columns();
     std::vector<std::string> unused;
     for (std::size_t column = 0; column < columns.size(); ++column) {
@@ -74,7 +96,7 @@ void add_trait_columns(const std::vector<const PeopleFile*>& files, std::string_
   auto& traits = first.has_donors() ? model.labels.donor_traits : model.labels.candidate_traits;
   std::vector<std::string> known = traits;
   known.insert(known.end(), taken.begin(), taken.end());
-  std::vector<std::string> names = further_columns(files, model, known, notes);
+  std::vector<std::string> names = further_columns(files, model, known, expressions, notes);
   if (traits.size() + names.size() > most_traits) {
     std::erase_if(names, [&](const std::string& name) {
       return name != cpra_trait && expressions.find(first.whose() + name) == std::string_view::npos;

@@ -238,7 +238,9 @@ std::uint64_t GroupPicker::within_reach(const Visit& cell, const GroupIndex::Run
                               : floor_.points;
     keep_if([&](int bit) { return own + for_place[centres[first + bit]] + rest >= needed; });
   }
-  if (lane.queue->antibodies.may_exclude()) {
+  // A few members' antibodies are better left to judge_hopefuls, which need not wait for them.
+  constexpr int few = 3;
+  if (lane.queue->antibodies.may_exclude() && std::popcount(bits) > few) {
     const Crossmatch& crossmatch = request_->crossmatches[lane.blood_type];
     const std::span<const Slot> slots = lane.index.member_slots();
     keep_if([&](int bit) { return !crossmatch.excludes(slots[first + bit]); });
@@ -272,6 +274,7 @@ void GroupPicker::judge_hopefuls() {
     const GroupIndex::Own& member = lane->index.members()[place];
     const Standing bound{rest.precedence, member.high + for_place + rest.points, member.seniority};
     if (stands_before(floor_, bound) || !stands_before(ceiling_, bound) ||
+        request_->crossmatches[lane->blood_type].excludes(member.slot) ||
         !lane->queue->is_active(member.slot) || lane->index.is_stray(member.slot) ||
         (request_->race && !request_->admits(*lane->queue, member.slot))) {
       continue;

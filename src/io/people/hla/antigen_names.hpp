@@ -23,6 +23,7 @@ class AntigenNames {
   explicit AntigenNames(Model& model);
 
   const Equivalences& equivalences() const { return *model_->hla.equivalences; }
+  const Labels& labels() const { return model_->labels; }
   bool model_has(std::size_t locus, const std::string& antigen) const;
   bool model_draws(HlaLocus locus) const;
 

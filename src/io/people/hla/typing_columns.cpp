@@ -65,6 +65,7 @@ TypingColumns::TypingColumns(const PeopleFile& file, const Needs& needs, bool fo
   const bool reads_all = for_crossmatch && file.has_donors();
   bool reads_others = reads_all;
   for (std::size_t locus = 0; locus < all_locus_count; ++locus) {
+    if (is_taken_by_trait(file, names.labels(), locus)) continue;
     const Needs::Use use = needs.use(typing_column(locus, 0));
     const bool is_further = locus >= locus_count;
     // C and DQ are not even kept for the events, unless something else has them.
