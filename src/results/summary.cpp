@@ -160,6 +160,20 @@ std::vector<SummaryRow> summarize(const Results& results, const SummaryRequest& 
   return rows;
 }
 
+std::vector<std::string> entries_with_other_people(const Results& results,
+                                                   std::string_view baseline) {
+  const std::size_t reference = policy_index(results, baseline);
+  const MetricValues arrivals(results, metric_index(results.layout, "new_candidates"));
+  std::vector<std::string> entries;
+  for (std::size_t policy = 0; policy < results.policies.size(); ++policy) {
+    bool differs = false;
+    for (std::size_t point = 0; point < results.points.size() && !differs; ++point)
+      differs = arrivals(point, policy, 0) != arrivals(point, reference, 0);
+    if (differs) entries.push_back(results.policies[policy]);
+  }
+  return entries;
+}
+
 std::vector<LeftOutGroup> groups_left_out(const Results& results,
                                           std::span<const SummaryRow> rows) {
   const std::vector<Group>& groups = results.layout.groups;

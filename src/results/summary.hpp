@@ -32,6 +32,11 @@ class MetricValues {
   std::size_t width_;
 };
 
+// The entries in which other numbers of candidates arrive than in the baseline, as a what-if entry
+// can arrange. Their totals are over other people.
+std::vector<std::string> entries_with_other_people(const Results& results,
+                                                   std::string_view baseline);
+
 // A group that has a metric at times, but under these policies too seldom to be part of a gap.
 struct LeftOutGroup {
   Group group;

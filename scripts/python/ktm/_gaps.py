@@ -43,12 +43,12 @@ def compared_groups(
     sides = [own]
     if baseline is not None:
         sides.append(own.sel(policy=baseline, drop=True).broadcast_like(own))
-    return xr.DataArray(xr.concat(sides, "side"), name=measure, attrs=stored.attrs)
+    return xr.concat(sides, "side").rename(measure).assign_attrs(stored.attrs)
 
 
 def included(groups: xr.DataArray) -> xr.DataArray:
     """Of `compared_groups`, whether each is part of the measure."""
-    return groups.count("replicate") / groups.sizes["replicate"] >= USUAL_PRESENCE
+    return xr.DataArray(groups.count("replicate") / groups.sizes["replicate"] >= USUAL_PRESENCE)
 
 
 def figures(measure: str, values: Any) -> dict[str, Any]:

@@ -4,15 +4,17 @@ import html
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+import yaml
 
-from ktm import _costs, _gaps
+from ktm import _costs, _gaps, _people
 from ktm._errors import KtmError, choose, choose_several
 from ktm._estimate import categories, estimate
-from ktm._grafts import graft_table
+from ktm._grafts import graft_table, transplant_traits
 from ktm._wording import counted, estimate_texts, few_replicates_warning, split_group
 
 Names = str | Iterable[str] | None
@@ -30,6 +32,11 @@ class Inputs:
     model_notes: str
     policies: Mapping[str, str]
     tables: Mapping[str, str]
+
+    def settings(self) -> dict[str, Any]:
+        """The scenario as nested dicts and lists, with every value as the text that was written."""
+        # Another loader would turn a name such as `no` into a truth value.
+        return dict(yaml.load(self.scenario, yaml.BaseLoader))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -75,15 +82,16 @@ class Results:
         `by` keeps the overall rows and those of one dimension, such as "race"; "all" keeps only
         the overall rows. A measure of inequity is taken between the groups' means.
         """
-        self._warn_of_few_replicates()
+        self._warn(None)
         return self._estimates(metric, by, None)
 
     def compare(
         self, baseline: str | None = None, *, metric: Names = None, by: str | None = None
     ) -> pd.DataFrame:
         """As `summary`, of each policy's paired difference from `baseline` (default: the first)."""
-        self._warn_of_few_replicates()
-        return self._estimates(metric, by, self.policies[0] if baseline is None else baseline)
+        baseline = self._baseline(baseline)
+        self._warn(baseline)
+        return self._estimates(metric, by, baseline)
 
     def cost_effectiveness(
         self, baseline: str | None = None, *, threshold: float | None = None
@@ -93,8 +101,8 @@ class Results:
         `threshold` is what one QALY is worth, and gives the net benefit. `qalys_metric` and
         `cost_metric` say which figures were weighed.
         """
-        self._warn_of_few_replicates()
-        baseline = self.policies[0] if baseline is None else baseline
+        baseline = self._baseline(baseline)
+        self._warn(baseline)
         return _costs.table(self.datasets["summary"], baseline, threshold)
 
     def samples(self, metric: str, baseline: str | None = None) -> xr.DataArray:
@@ -137,7 +145,8 @@ class Results:
             raise KtmError("grafts are of one point of a sweep; choose it with select(points=...)")
         one = self.select(policies=self.policies[0] if policy is None else policy)
         tables = [one.events(name) for name in ("transplants", "patients", "donors")]
-        return graft_table(tables[0], tables[1], tables[2], round(one.years * 12))
+        traits = transplant_traits(self.inputs.settings())
+        return graft_table(tables[0], tables[1], tables[2], round(one.years * 12), traits)
 
     @property
     def chosen(self) -> str:
@@ -167,8 +176,10 @@ class Results:
         return table
 
     def empty_groups(self) -> list[str]:
-        """The labels of the groups in which nobody was ever listed or lived with a graft."""
-        people = sum(map(self.samples, ("new_candidates", "waitlist_years", "graft_years")))
+        """The labels of the groups in which nobody was ever listed or lived."""
+        states = _people.further_states(self.datasets["summary"])
+        years = ["waitlist_years", "graft_years", *(f"years_in_{state}" for state in states)]
+        people = sum(map(self.samples, ("new_candidates", *years)))
         most = xr.DataArray(people).max(["point", "policy", "replicate"]).to_series()
         return [str(label) for label in most.index[most == 0]]
 
@@ -224,14 +235,22 @@ class Results:
             table[column] = categories(table[column], table[column])
         return table
 
-    def _warn_of_few_replicates(self) -> None:
-        if message := few_replicates_warning(self.replicates):
+    def _baseline(self, name: str | None) -> str:
+        return self.policies[0] if name is None else choose("policy", name, self.policies)
+
+    def _warn(self, baseline: str | None) -> None:
+        messages = [few_replicates_warning(self.replicates)]
+        if baseline is not None:
+            messages.append(_people.other_people_warning(self.datasets["summary"], baseline))
+        for message in filter(None, messages):
             warnings.warn(message, stacklevel=3)
 
     def _heading(self) -> str:
         varies = self.datasets["monthly"]["list_size"].count("month").min() < self.years * 12
         years = ("up to " if varies else "") + counted(self.years, "year")
         facts = [years, counted(self.replicates, "replicate")]
+        if _people.follows_for_life(self.datasets["summary"]):
+            facts[0] += " and then follow-up for life"
         facts += [counted(len(self.points), "point")] if "sweep" in self.datasets else []
         note = "Means (95% intervals)." if self.replicates > 1 else "No intervals."
         note = f"{note} {few_replicates_warning(self.replicates)}".rstrip()

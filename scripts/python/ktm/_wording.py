@@ -10,6 +10,7 @@ FEWEST_TRUSTED_REPLICATES = 5
 
 _TITLES = {
     "qalm_per_patient": "quality-adjusted life per patient",
+    "lifetime_qalys": "lifetime QALYs",
     "gap_wait_months": "largest gap in mean wait",
 }
 _UNITS = {"quality-adjusted months": "months", "months^2": "months²"}
@@ -44,7 +45,7 @@ def quantity_name(variable: xr.DataArray) -> str:
     """Such as 'mean wait of those transplanted (months)'."""
     name = _TITLES.get(str(variable.name), variable.attrs["long_name"])
     units = variable.attrs.get("units", "1")
-    if units == "1" or name.startswith(units):
+    if units == "1" or name.startswith(units) or name.endswith(units):
         return str(name)
     return f"{name} ({_UNITS.get(units, units)})"
 
@@ -86,13 +87,15 @@ def estimate_texts(row: Any, signed: bool = False) -> tuple[str, str]:
     mean, low, high = row["mean"], row["ci_low"], row["ci_high"]
     if math.isnan(mean):
         return "n/a", ""
-    if high > low:
+    # An entry that scales the cost and the QALYs of the same years has a ratio with no interval.
+    if high - low > 1e-9 * abs(mean):
         decimals = _decimals((high - low) / 2, 2)
         # An end that is rounded to 0 would hide on which side of zero it lies, and the far end of a
         # lopsided interval must not round the mean away.
         is_lopsided = not math.isclose(high - mean, mean - low, rel_tol=0.01)
         for value in (low, high, mean) if is_lopsided else (low, high) if signed else ():
-            decimals = max(decimals, _decimals(abs(value), 1))
+            is_rounding_error = abs(value) < 1e-9 * (high - low) < math.inf
+            decimals = decimals if is_rounding_error else max(decimals, _decimals(abs(value), 1))
     else:
         decimals = 0 if mean == round(mean) else _decimals(abs(mean), 3)
     ends = [number(end, decimals, signed) for end in (low, high) if not math.isnan(end)]

@@ -51,7 +51,7 @@ TextTable table_of(const ResultFile& file, std::span<const SummaryRow> rows,
 
 void print_tables(const ResultFile& file, std::span<const SummaryRow> rows,
                   const SummaryRequest& request) {
-  print(format_heading(file));
+  print(format_heading(file, request.baseline));
   if (request.baseline)
     print(fmt::format("Paired differences from {} (* the interval excludes 0).\n",
                       *request.baseline));
@@ -95,7 +95,7 @@ void summary(const Arguments& arguments) {
   if (arguments.has("--cost-effectiveness") || arguments.has("--threshold")) {
     const CostQuestion question = cost_question_from(arguments, file.results);
     print(csv ? cost_effectiveness_csv(file.results, question)
-              : format_heading(file) +
+              : format_heading(file, question.baseline) +
                     cost_effectiveness_text(file.results, question, output_width()));
   } else {
     const SummaryRequest request{arguments.find("--vs"), arguments.all("--metric"),
@@ -103,7 +103,7 @@ void summary(const Arguments& arguments) {
     const std::vector<SummaryRow> rows = summarize(file.results, request);
     csv ? print_csv(rows) : print_tables(file, rows, request);
   }
-  if (csv) log_notes(notes_on_replicates(file.results.replicates));
+  if (csv) log_notes(notes_on(file.results, arguments.find("--vs")));
 }
 
 }  // namespace

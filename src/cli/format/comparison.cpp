@@ -14,6 +14,11 @@
 namespace ktm::cli {
 namespace {
 
+constexpr std::string_view lifetime_note =
+    "Lifetime figures follow everybody to death, with no kidneys after the study: go by their "
+    "changes.\n'years gained' is for each transplant, against the same person's life without that "
+    "kidney.\n";
+
 struct Column {
   std::string heading;
   std::string metric;
@@ -114,7 +119,20 @@ std::vector<std::string> notes_on_replicates(std::size_t replicates) {
                       replicates, fewest_trusted_replicates)};
 }
 
-std::string format_heading(const ResultFile& file) {
+std::vector<std::string> notes_on(const Results& results,
+                                  const std::optional<std::string>& baseline) {
+  std::vector<std::string> notes = notes_on_replicates(results.replicates);
+  const std::string reference = baseline.value_or(results.policies.front());
+  const std::vector<std::string> others = entries_with_other_people(results, reference);
+  if (others.empty()) return notes;
+  notes.push_back(fmt::format(
+      "other numbers of candidates arrive in {} than in {}, so totals such as QALYs and cost are "
+      "over other people; compare rates",
+      fmt::join(others, ", "), reference));
+  return notes;
+}
+
+std::string format_heading(const ResultFile& file, const std::optional<std::string>& baseline) {
   const Results& results = file.results;
   const bool years_differ = std::ranges::count(file.sweep.keys, "years") > 0;
   const std::string points =
@@ -122,7 +140,7 @@ std::string format_heading(const ResultFile& file) {
           ? ""
           : counted(static_cast<double>(results.points.size()), "point") + " of ";
   std::string notes = format_stopping(file);
-  for (const std::string& note : notes_on_replicates(results.replicates))
+  for (const std::string& note : notes_on(results, baseline))
     notes += fmt::format("Note: {}.\n", note);
   return fmt::format(
       "{}: {}{}, {}{}, seed {}. {}\n{}", file.attributes.at("scenario"),
@@ -177,16 +195,17 @@ std::string inequity_footnote(const Results& results, std::span<const SummaryRow
 }
 
 std::string format_comparison(const ResultFile& file, std::size_t width) {
-  if (!file.sweep.keys.empty()) return format_heading(file) + format_sweep(file, width);
+  if (!file.sweep.keys.empty()) return format_heading(file, {}) + format_sweep(file, width);
   const Results& results = file.results;
   const std::vector<Column> headline = headline_columns(results.layout);
   EstimateFormatter formatter(results.replicates);
-  std::string text = format_heading(file) + "\n" +
+  std::string text = format_heading(file, {}) + "\n" +
                      format_table(by_policy(results, headline, false, formatter), width);
+  if (has_metric(results.layout, "lifetime_years")) text += lifetime_note;
   if (results.policies.size() > 1) {
-    text += fmt::format(
-        "\nChange from {}, on the same patients and donors (* the interval excludes 0)\n",
-        results.policies.front());
+    text +=
+        fmt::format("\nChange from {}, with the same random draws (* the interval excludes 0)\n",
+                    results.policies.front());
     text += format_table(by_policy(results, headline, true, formatter), width);
     if (const auto basis = cost_basis(results.layout))
       text += cost_effectiveness_text(results, {*basis, results.policies.front(), {}}, width);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -11,8 +12,12 @@ namespace ktm::cli {
 // A warning if there are intervals, but from too few replicates to be trusted.
 std::vector<std::string> notes_on_replicates(std::size_t replicates);
 
-// One line on what was run, and what the figures below it mean.
-std::string format_heading(const ResultFile& file);
+// That warning, and any about comparing the entries with the baseline, by default the first.
+std::vector<std::string> notes_on(const Results& results,
+                                  const std::optional<std::string>& baseline);
+
+// One line on what was run, what the figures below it mean, and those notes.
+std::string format_heading(const ResultFile& file, const std::optional<std::string>& baseline);
 
 // Marks estimates that rest on only some of the replicates, and explains the mark once.
 class EstimateFormatter {

@@ -97,10 +97,16 @@ std::string format_estimate(const Estimate& estimate, bool is_difference) {
 
 std::string format_range(const Estimate& estimate, bool is_difference) {
   if (!(estimate.ci_high > estimate.ci_low)) return format_estimate(estimate, is_difference);
+  // An entry that scales the cost and the QALYs of the same years has an exact ratio.
+  const double width = estimate.ci_high - estimate.ci_low;
+  if (width < 1e-9 * std::abs(estimate.mean))
+    return with_thousands(estimate.mean, decimals_for(std::abs(estimate.mean), 4), is_difference);
   // A far upper end must not round away the estimate, nor an end the side of zero that it is on.
-  int decimals = decimals_for((estimate.ci_high - estimate.ci_low) / 2, 2);
-  for (const double value : {estimate.mean, estimate.ci_low, estimate.ci_high})
-    decimals = std::max(decimals, decimals_for(std::abs(value), 1));
+  int decimals = decimals_for(width / 2, 2);
+  for (const double value : {estimate.mean, estimate.ci_low, estimate.ci_high}) {
+    const bool is_rounding_error = std::isfinite(width) && std::abs(value) < 1e-9 * width;
+    if (!is_rounding_error) decimals = std::max(decimals, decimals_for(std::abs(value), 1));
+  }
   const auto text = [&](double value) {
     if (std::isinf(value)) return std::string("unbounded");
     return value == 0 ? std::string("0") : with_thousands(value, decimals, is_difference);

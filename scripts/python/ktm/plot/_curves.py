@@ -1,11 +1,14 @@
 """What changes with time: the list, survival and the incidence of transplant."""
 
+import re
+
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from ktm._errors import choose
 from ktm._estimate import estimate
+from ktm._people import follows_for_life
 from ktm._results import Results
 from ktm.plot import _style as style
 from ktm.plot._values import group_note, of_group
@@ -45,7 +48,7 @@ def survival(
 ) -> Axes:
     """Kaplan-Meier: "waitlist", "graft", "all_cause_graft", "post_transplant" or "listing"."""
     title, origin = SURVIVAL_CURVES[choose("survival curve", curve, SURVIVAL_CURVES)]
-    ax = _draw_curves(results, f"{curve}_survival", 1, title, group, ax)
+    ax = _draw_curves(results, f"{curve}_survival", 1, title, group, ax, origin == "transplant")
     ax.set(xlabel=f"Years since {origin}", ylabel="Surviving")
     return ax
 
@@ -59,15 +62,25 @@ def incidence(results: Results, *, group: str = "all", ax: Axes | None = None) -
 
 
 def _draw_curves(
-    results: Results, stem: str, start: float, title: str, group: str, ax: Axes | None
+    results: Results,
+    stem: str,
+    start: float,
+    title: str,
+    group: str,
+    ax: Axes | None,
+    from_transplant: bool = False,
 ) -> Axes:
     point_note = style.single_point(results.points)
-    metrics = [str(name) for name in results.datasets["summary"] if str(name).startswith(stem)]
-    years = [int(name.removeprefix(f"{stem}_").removesuffix("y")) for name in metrics]
+    summary = results.datasets["summary"]
+    years = [
+        int(found[1]) for name in summary if (found := re.fullmatch(rf"{stem}_(\d+)y", str(name)))
+    ]
+    metrics = [f"{stem}_{year}y" for year in years]
     samples = xr.concat([of_group(results, name, group, None) for name in metrics], "year")
     samples = samples.assign_coords(year=years)
-    # Nobody is followed for the whole study, so a value that far out is there only by chance.
-    estimates = estimate(samples.where(samples["year"] < results.years))
+    # Without follow-up, a value as far out as the study is long is there only by chance.
+    is_for_life = from_transplant and follows_for_life(summary)
+    estimates = estimate(samples if is_for_life else samples.where(samples["year"] < results.years))
     ax = style.axes_for(ax, legend_of=results.policies)
     handles = []
     for index, policy in enumerate(results.policies):
@@ -84,5 +97,7 @@ def _draw_curves(
     ax.yaxis.set_major_formatter(PercentFormatter(xmax=1))
     style.legend(ax, handles, results.policies)
     notes = ["Lines only join the estimated years.", group_note(group), point_note]
+    if is_for_life:
+        notes.insert(1, "After the study's end, nobody gets another deceased donor's kidney.")
     style.caption(ax, title, results.replicates, [estimates], *notes)
     return ax

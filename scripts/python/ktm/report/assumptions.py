@@ -1,11 +1,10 @@
 """What the study assumed, from the inputs that its result file holds."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import yaml
 from markdown_it import MarkdownIt
 
 from ktm._results import Inputs
@@ -14,6 +13,7 @@ MEANINGS = {
     "years": "years simulated",
     "replicates": "repeats with other random people",
     "clock": "events happen month by month, or at their exact times",
+    "follow_up": "whether people are followed after the study's end, until death",
     "warmup": "how the starting list was built",
     "candidates.per_year": "new candidates a year, at the start",
     "candidates.trend": "yearly rise in the rate of new candidates",
@@ -35,6 +35,8 @@ MEANINGS = {
     "graft.prognostic_index": "risk factors for graft failure",
     "graft.baseline": "graft survival at the baseline index",
     "graft.relist": "share who return to the list when a graft fails",
+    "graft.not_relisted_to": "the state of those who do not return to the list",
+    "transplant.traits": "what is drawn for each transplant",
     "graft.quality": "QALYs for a year with a graft",
     "offers.accept": "chance that an offer is accepted",
     "offers.crossmatch": "chance of a positive crossmatch",
@@ -43,7 +45,13 @@ MEANINGS = {
     "offers.centre_refusal": "chance that a whole centre refuses a donor",
     "offers.unused_after": "refusals after which a kidney is unused",
     "sharing": "exchange of kidneys with the nation",
+    "costs.waitlist_year": "cost of a year on the list",
+    "costs.transplant": "cost of a transplant",
+    "costs.graft_year": "cost of a year with a graft",
+    "discount.costs": "yearly rate at which later costs count for less",
+    "discount.qalys": "yearly rate at which later QALYs count for less",
 }
+STATE_MEANING = "a further state in which people live and are counted"
 UNLISTED = ("format", "model", "policies", "record")
 ONE_ROW = ("warmup", "stop")
 
@@ -55,6 +63,17 @@ class Setting:
     meaning: str
     reconstructed: bool
     swept: bool
+    set_by: list[str]  # the what-if entries that change it, or a part of it
+
+
+@dataclass(frozen=True)
+class Alteration:
+    """One key of the model that a what-if entry sets."""
+
+    key: str
+    value: str
+    usual: str  # the scenario's own value; empty if it gives none
+    swept: bool  # either value
 
 
 @dataclass(frozen=True)
@@ -62,6 +81,7 @@ class Policy:
     description: str  # the comment that opens its file
     settings: str
     swept: bool
+    alterations: list[Alteration]
 
 
 @dataclass(frozen=True)
@@ -72,29 +92,54 @@ class Assumptions:
     files: dict[str, str]
 
 
-def of(inputs: Inputs, swept_keys: Sequence[str]) -> Assumptions:
-    def is_swept(*paths: str) -> bool:
-        pairs = itertools.product(paths, swept_keys)
-        return any(f"{a}.".startswith(f"{b}.") or b.startswith(f"{a}.") for a, b in pairs)
-
-    # This loader leaves every value as the text that was written, so a name such as `no` stays.
-    scenario = yaml.load(inputs.scenario, yaml.BaseLoader)
+def of(inputs: Inputs, swept: Mapping[str, str]) -> Assumptions:
+    """`swept` has the value of each swept key at the point that the report shows."""
+    scenario = inputs.settings()
+    policies = {
+        entry["name"]: _policy(entry, index, inputs, scenario, swept)
+        for index, entry in enumerate(scenario["policies"])
+    }
+    altered = {name: [change.key for change in policies[name].alterations] for name in policies}
     return Assumptions(
         [
-            Setting(key, text, MEANINGS.get(key, ""), "reconstructed" in text, is_swept(key))
+            Setting(
+                key,
+                text,
+                STATE_MEANING if key.startswith("states.") else MEANINGS.get(key, ""),
+                "reconstructed" in text,
+                _overlap([key], swept),
+                [name for name, keys in altered.items() if _overlap([key], keys)],
+            )
             for key, text in _settings(scenario)
         ],
-        {
-            entry["name"]: _policy(
-                entry,
-                inputs,
-                is_swept(*(f"policies.{step}.parameters" for step in (entry["name"], index))),
-            )
-            for index, entry in enumerate(scenario["policies"])
-        },
+        policies,
         _notes_html(inputs.model_notes),
         {"scenario.yaml": inputs.scenario, **inputs.policies},
     )
+
+
+def _overlap(paths: Iterable[str], others: Iterable[str]) -> bool:
+    """Whether any of these key paths is one of the others, or lies within one, or holds one."""
+    pairs = itertools.product(paths, others)
+    return any(f"{a}.".startswith(f"{b}.") or b.startswith(f"{a}.") for a, b in pairs)
+
+
+def _leaves(tree: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value with its key path, whether that was written with dots or as nested maps."""
+    for key, value in tree.items():
+        if isinstance(value, dict) and value:
+            yield from _leaves(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _value_at(tree: Any, path: str) -> Any:
+    """The value in force at a key path. That is a whole table, if a part of one is asked for."""
+    if not path or not isinstance(tree, dict):
+        return tree
+    # A key may have dots of its own, so the longest one wins.
+    key = max((key for key in tree if f"{path}.".startswith(f"{key}.")), key=len, default=None)
+    return "" if key is None else _value_at(tree[key], path[len(key) + 1 :])
 
 
 def _text(value: Any, nested: bool = False) -> str:
@@ -115,14 +160,31 @@ def _settings(scenario: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield key, _text(value)
 
 
-def _policy(entry: dict[str, Any], inputs: Inputs, swept: bool) -> Policy:
+def _policy(
+    entry: dict[str, Any],
+    index: int,
+    inputs: Inputs,
+    scenario: dict[str, Any],
+    swept: Mapping[str, str],
+) -> Policy:
+    def own_paths(part: str) -> list[str]:
+        return [f"policies.{step}.{part}" for step in (entry["name"], index)]
+
+    def alteration(key: str, value: Any) -> Alteration:
+        own_key = own_paths(f"set.{key}")
+        value = next((swept[path] for path in own_key if path in swept), value)
+        usual = swept.get(key, _value_at(scenario, key))
+        return Alteration(key, _text(value), _text(usual), _overlap([key, *own_key], swept))
+
     lines = inputs.policies[entry["policy"]].splitlines()
     comment = itertools.takewhile(lambda line: line.startswith("#"), lines)
-    own = {key: entry[key] for key in entry if key not in ("name", "policy", "parameters")}
+    own = {key: entry[key] for key in entry if key not in ("name", "policy", "parameters", "set")}
+    what_if = entry["set"] if isinstance(entry.get("set"), dict) else {}
     return Policy(
         " ".join(line.lstrip("# ") for line in comment),
         _text(entry.get("parameters", {}) | own),
-        swept,
+        _overlap(own_paths("parameters"), swept),
+        [alteration(key, value) for key, value in _leaves(what_if)],
     )
 
 

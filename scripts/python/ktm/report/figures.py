@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from ktm import plot
 from ktm._errors import KtmError
+from ktm._people import follows_for_life
 from ktm._results import Results
 from ktm._wording import split_group
 from ktm.plot._style import COLOURS
@@ -95,9 +96,12 @@ def _comparisons(results: Results, qalys: str, threshold: float | None) -> Itera
     baseline, *others = results.policies
     if not others:
         return
+    for_life = follows_for_life(results.datasets["summary"])
+    efficiency = qalys if for_life else "qalm_per_patient"
     yield Section(
         "Who gains and who loses",
-        "Each group's QALYs under a policy, less those under the baseline. To the right of zero is "
+        f"Each group's {'lifetime ' if for_life else ''}QALYs under a policy, less those under the "
+        "baseline. To the right of zero is "
         "a gain. Large groups have room for large changes, and each plot has its own scale.",
         [
             _image(plot.forest(results.select(policies=[baseline, policy]), qalys))
@@ -118,7 +122,11 @@ def _comparisons(results: Results, qalys: str, threshold: float | None) -> Itera
         "People age while they wait, so an old group can have more transplants than new "
         "candidates. A policy can be on the frontier by chance: see whether the intervals overlap.",
         [
-            _image(plot.tradeoff(results, by, inequity=inequity, baseline=baseline))
+            _image(
+                plot.tradeoff(
+                    results, by, inequity=inequity, efficiency=efficiency, baseline=baseline
+                )
+            )
             for by in divided_by(results)
             for inequity in ("gap_access", "gap_wait_months")
         ],

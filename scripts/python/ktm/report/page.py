@@ -3,7 +3,7 @@
 import jinja2
 
 import ktm
-from ktm import _costs
+from ktm import _costs, _people
 from ktm._errors import choose
 from ktm._wording import counted, few_replicates_warning, group_name
 from ktm.report import assumptions, figures, findings
@@ -31,7 +31,7 @@ def render(
     study = study.select(policies=[baseline, *others])
     results = study.select(points=point)
     summary, outcomes = results.datasets["summary"], results.headlines
-    # Those of whole lives come first, if people were followed for life.
+    for_life = _people.follows_for_life(summary)
     qalys = next(metric for metric in outcomes if metric.endswith("qalys"))
     # A threshold that cannot be used is refused, not ignored.
     weighs_costs = threshold is not None or ("cost" in summary and bool(others))
@@ -50,6 +50,11 @@ def render(
         points=len(study.points),
         outcomes=outcomes,
         qalys=qalys,
+        qalys_name="lifetime QALYs" if for_life else "QALYs",
+        for_life=for_life,
+        states=_people.further_states(summary),
+        leaving_alive=_leaving_alive(results),
+        other_people_warning=_people.other_people_warning(summary, baseline),
         findings=findings.of_policies(results, list(outcomes)),
         gaps={
             title: findings.gaps(results, measure, dimensions) for measure, title in GAPS.items()
@@ -60,7 +65,19 @@ def render(
         empty_groups=[group_name(label) for label in results.empty_groups()],
         robustness=findings.across_points(study, qalys) if len(study.points) > 1 else {},
         sections=figures.sections(results, study, qalys, threshold),
-        assumptions=assumptions.of(
-            results.inputs, list(study.sweep())[1:] if results.points[0] else []
-        ),
+        assumptions=assumptions.of(results.inputs, _swept_settings(results)),
     )
+
+
+def _leaving_alive(results: ktm.Results) -> str:
+    """The mean number of people, or its range over the policies. Empty if nobody ever does."""
+    means = _people.leaving_alive(results.datasets["summary"]).mean("replicate")
+    ends = [float(means.min()), float(means.max())]
+    texts = dict.fromkeys(f"{end:,.0f}" if end >= 10 else f"{end:.2g}" for end in ends)
+    return " to ".join(texts) if ends[1] > 0 else ""
+
+
+def _swept_settings(results: ktm.Results) -> dict[str, str]:
+    if "sweep" not in results.datasets:
+        return {}
+    return dict(results.datasets["sweep"]["setting"].isel(point=0).to_series())
