@@ -307,6 +307,8 @@ def test_a_wrong_model():
         return refusal("run", "example", *(f"--set={one}" for one in settings), "-o", "r.h5")
 
     assert "add a trait 'cpra'" in message("candidates.antibodies=drawn")
+    what_if = "policies=[fcft, {name: x, policy: fcft, set: {hla.coarse_donors: by-table}}]"
+    assert "'set' cannot change 'hla.coarse_donors'" in message(what_if)
     assert "optn-2025" in message("hla.equivalences=optn-2024")
     Path("t.csv").write_text("locus,name,matches,excludes\nA,2,2 02:01,2 02;01\n")
     assert "t.csv:2: column 'excludes' has '02;01'" in message("hla.equivalences=t.csv")

@@ -49,6 +49,33 @@ void drop_broads_of_listed_splits(std::vector<std::string>& antigens,
   std::erase_if(antigens, [&](const std::string& antigen) { return broads.contains(antigen); });
 }
 
+// Both cells may have the same pair.
+void refuse_third_antigen(const TypingColumns::Part& first, const TypingColumns::Part& second,
+                          std::size_t locus, const Table& table, std::size_t row,
+                          std::size_t column) {
+  std::set<std::string> all(first.antigens.begin(), first.antigens.end());
+  all.insert(second.antigens.begin(), second.antigens.end());
+  if (all.size() <= 2) return;
+  table.fail(row, column,
+             fmt::format("gives {} antigens at locus {} ({}), and a person has two; mend it",
+                         all.size(), all_locus_labels()[locus], some_of(all)));
+}
+
+std::string why_untyped(const TypingColumns::Part& first, const TypingColumns::Part& second,
+                        std::size_t locus, bool has_columns) {
+  const std::string& label = all_locus_labels()[locus];
+  if (!first.loci.empty() || !second.loci.empty())
+    return fmt::format("leaves no expressed antigen at locus {}; ", label);
+  if (has_columns) return "is missing, and so is the second antigen; ";
+  return fmt::format("has no antigen of locus {}; ", label);
+}
+
+// From two cells, either of which may have both antigens.
+std::array<Antigen, 2> joined(std::array<Antigen, 2> first, std::array<Antigen, 2> second) {
+  if (first[0] != first[1]) return first;
+  return second[0] != second[1] ? second : std::array{first[0], second[0]};
+}
+
 struct RowCount {
   void add(std::size_t row) {
     if (count++ == 0) first = row;
@@ -209,36 +236,24 @@ void TypingColumns::check_locus(std::size_t locus, const Needs& needs) {
     lacks_a_locus_ = lacks_a_locus_ || locus < locus_count;
     return;
   }
-  const std::size_t column = table.column(
-      has_columns ? fact : std::string(gl_strings_.empty() ? "other_antigens" : gl_string_column));
-  const std::string& label = all_locus_labels()[locus];
+  const std::string list_column(gl_strings_.empty() ? "other_antigens" : gl_string_column);
+  const std::size_t column = table.column(has_columns ? fact : list_column);
   const bool is_required = needs.use(fact) == Needs::Use::required;
   std::vector<bool> is_shown(parts_.size());
   for (std::size_t row = 0; row < table.rows(); ++row) {
     const PartPair pair = typing_at(row, locus);
-    const Part& first = parts_[pair[0]];
-    const Part& second = parts_[pair[1]];
     for (const std::uint32_t index : pair) {
       if (is_shown[index]) continue;
       is_shown[index] = true;
       for (const std::string& antigen : parts_[index].antigens)
         names_->add_antigen(locus, antigen, table.where(row));
     }
+    const Part& first = parts_[pair[0]];
+    const Part& second = parts_[pair[1]];
     const std::size_t count = first.antigens.size() + second.antigens.size();
-    if (count > 2) {
-      std::set<std::string> all(first.antigens.begin(), first.antigens.end());
-      all.insert(second.antigens.begin(), second.antigens.end());
-      if (all.size() <= 2) continue;
-      table.fail(row, column,
-                 fmt::format("gives {} antigens at locus {} ({}), and a person has two; mend it",
-                             all.size(), label, some_of(all)));
-    }
-    if (count > 0 || !is_required) continue;
-    std::string cause = has_columns ? "is missing, and so is the second antigen"
-                                    : "has no antigen of locus " + label;
-    if (!first.loci.empty() || !second.loci.empty())
-      cause = "leaves no expressed antigen at locus " + label;
-    table.fail(row, column, cause + "; " + needs.mend(fact));
+    if (count > 2) refuse_third_antigen(first, second, locus, table, row, column);
+    if (count == 0 && is_required)
+      table.fail(row, column, why_untyped(first, second, locus, has_columns) + needs.mend(fact));
   }
 }
 
@@ -308,12 +323,7 @@ void TypingColumns::fill(std::vector<Draft<Person>>& people, const AntigenNames&
       if (locus < locus_count) one.gaps.hla[locus] = !is_typed;
       if (!is_typed) continue;
       one.details.typed_in_file[locus] = true;
-      const auto first = antigens_in(pair[0]);
-      const auto second = antigens_in(pair[1]);
-      auto& own = antigens_at(one.person, locus);
-      own = {first[0], second[0]};
-      if (second[0] != second[1]) own = second;
-      if (first[0] != first[1]) own = first;
+      antigens_at(one.person, locus) = joined(antigens_in(pair[0]), antigens_in(pair[1]));
     }
   }
 }
