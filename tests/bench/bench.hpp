@@ -26,6 +26,9 @@ void merging();
 // Reports the time to read a million candidates.
 void reading_tables();
 
+// Reports the time and the memory to rank from a registry's extract of 1.5 GB.
+void reading_an_extract();
+
 // Reports the time and the memory of `ktm fit cox`.
 void fitting();
 

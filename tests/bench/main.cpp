@@ -170,8 +170,8 @@ class Benchmark {
 }  // namespace
 }  // namespace ktm::bench
 
-// Given any of "engine", "start-up", "merge", "tables", "antibodies" and "fit", it runs only those
-// parts.
+// Given any of "engine", "start-up", "merge", "tables", "extract", "antibodies" and "fit", it runs
+// only those parts.
 int main(int argc, char** argv) {
   const auto wanted = [&](std::string_view part) {
     return argc == 1 || std::find(argv + 1, argv + argc, part) != argv + argc;
@@ -191,6 +191,7 @@ int main(int argc, char** argv) {
     if (wanted("start-up")) ktm::bench::Benchmark::start_up();
     if (wanted("merge")) ktm::bench::merging();
     if (wanted("tables")) ktm::bench::reading_tables();
+    if (wanted("extract")) ktm::bench::reading_an_extract();
     if (wanted("antibodies")) ktm::bench::drawing_antibodies();
     if (wanted("fit")) ktm::bench::fitting();
     return 0;

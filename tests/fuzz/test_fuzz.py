@@ -8,7 +8,7 @@ from program import ROOT
 
 
 @pytest.mark.ci
-@pytest.mark.parametrize("target", ["table", "expression", "typing"])
+@pytest.mark.parametrize("target", ["table", "table_file", "expression", "typing"])
 def test_a_parser_survives_fuzzing(target):
     done = subprocess.run(
         [ROOT / "scripts/fuzz", target, "5"], capture_output=True, text=True, errors="replace"

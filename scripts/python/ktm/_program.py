@@ -17,6 +17,7 @@ from ktm import _file
 from ktm._errors import KtmError
 from ktm._estimate import categories
 from ktm._results import Results
+from ktm._tables import is_table, write_table
 
 Scenario = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -37,6 +38,7 @@ def run(
 
     Each override sets a key: `replicates=100`, `offers={"accept": 0.56}`, or any key path, as in
     `**{"policies.pi-0.5.parameters.alpha": 0.6}`. Paths in them are from the working folder.
+    A DataFrame may stand wherever a table's path does, as in `replay={"initial": frame}`.
     The result file is kept only if `output` names it. `force` and `resume` are as for `ktm run`.
     """
     if resume and output is None:
@@ -112,13 +114,14 @@ def _scenario_arguments(scenario: Scenario, overrides: Mapping[str, Any], blank:
             key: scenario[key] for key in scenario if isinstance(sweep, Mapping) and key in sweep
         }
         settings = [*(item for item in scenario.items() if item[0] not in swept), *settings]
-        blank.write_text(_as_yaml("the scenario", {"format": 1, **swept}), encoding="utf-8")
+        text = _as_yaml("the scenario", {"format": 1, **swept}, blank.parent)
+        blank.write_text(text, encoding="utf-8")
         source = str(blank)
     else:
         source = os.path.expanduser(scenario)
     return [
         f"./{source}" if source.startswith("-") else source,
-        *(f"--set={key}={_as_yaml(key, value)}" for key, value in settings),
+        *(f"--set={key}={_as_yaml(key, value, blank.parent)}" for key, value in settings),
     ]
 
 
@@ -130,14 +133,19 @@ def _key_paths(overrides: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield key, value
 
 
-def _as_yaml(key: str, setting: Any) -> str:
-    def plain(value: Any) -> Any:
+def _as_yaml(key: str, setting: Any, table_folder: Path) -> str:
+    def plain(value: Any, path: str) -> Any:
+        if is_table(value):
+            return str(write_table(value, path, table_folder))
         if hasattr(value, "to_dict") or isinstance(value, Mapping):
-            return {str(plain(name)): plain(part) for name, part in value.items()}
+            return {
+                str(plain(name, path)): plain(part, f"{path}.{name}")
+                for name, part in value.items()
+            }
         if hasattr(value, "tolist"):
-            return plain(value.tolist())
+            return plain(value.tolist(), path)
         if isinstance(value, list | tuple | range):
-            return [plain(item) for item in value]
+            return [plain(item, path) for item in value]
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         if isinstance(value, bool):
@@ -148,10 +156,10 @@ def _as_yaml(key: str, setting: Any) -> str:
             return "none"
         raise KtmError(
             f"{key} has a value of type {type(value).__name__}; "
-            "give numbers, text, paths, lists and dicts"
+            "give numbers, text, paths, lists, dicts and data frames"
         )
 
-    return json.dumps(plain(setting), ensure_ascii=False)
+    return json.dumps(plain(setting, key), ensure_ascii=False)
 
 
 def _find_program() -> str:
