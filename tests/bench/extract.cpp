@@ -20,7 +20,7 @@ class SyntheticExtract {
   static constexpr int registrations = 1'100'000;
 
   SyntheticExtract() {
-    constexpr std::array cells{".", ".", "N", "Y", "", "998", "12.5", "1", "CADAVERIC", ".", "U"};
+    constexpr std::array cells{".", ".", "N", "Y", "", "998", "12.5", "1", "RIGHT", ".", "U"};
     for (std::string& filler : fillers_) {
       for (int i = 0; i < unused_columns; ++i)
         (filler += '\t') += below(70) == 0 ? "03/15/2019" : cells[below(cells.size())];
@@ -31,7 +31,8 @@ class SyntheticExtract {
     std::string text =
         "WL_ORG WL_ID_CODE PT_CODE ABO INIT_DATE END_DATE REM_CD DIALYSIS_DATE INIT_AGE INIT_CPRA "
         "GENDER ETHCAT NUM_PREV_TX DIAB INIT_STAT END_STAT A2A2B_ELIGIBILITY DONATION "
-        "MAX_KDPI_LOCAL_NON_ZERO_ABDR LATITUDE LONGITUDE A1 A2 B1 B2 DR1 DR2 ID ACTIVE UNACCEPTABLE";
+        "MAX_KDPI_LOCAL_NON_ZERO_ABDR LATITUDE LONGITUDE A1 A2 B1 B2 DR1 DR2 ID ACTIVE "
+        "UNACCEPTABLE";
     for (int i = 0; i < unused_columns; ++i) text += fmt::format(" OTHER_{}", i);
     return text;
   }
@@ -93,10 +94,11 @@ void reading_an_extract() {
   const Usage usage =
       run_program({"rank", "--model", "us-2024", "--policy", "kas250", "--columns", "optn-star",
                    "--candidates", path, "--donors", donors, "--top", "1"});
-  report(fmt::format("rank under `kas250` from an extract of {:.2f} GB without a header", gigabytes),
-         fmt::format("{:.1f} s, {:.0f} MB; {:.0f} × reading its bytes", usage.seconds,
-                     usage.megabytes, usage.seconds / bare),
-         "30 s, 1000 MB");
+  report(
+      fmt::format("rank under `kas250` from an extract of {:.2f} GB without a header", gigabytes),
+      fmt::format("{:.1f} s, {:.0f} MB; {:.0f} × reading its bytes", usage.seconds, usage.megabytes,
+                  usage.seconds / bare),
+      "30 s, 1000 MB");
 }
 
 }  // namespace ktm::bench

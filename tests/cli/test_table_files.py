@@ -111,3 +111,9 @@ def test_a_code_page_is_assumed_aloud_or_stated():
     assert "was read as Windows-1252" in done.stdout + done.stderr
     Path("p.yaml").write_text("encoding: windows-1251")
     assert "centre=Север" in curves("c.csv", "--by", "centre", "--columns", "p.yaml")
+
+
+def test_levels_that_differ_by_a_slip_are_pointed_out():
+    COHORT.assign(centre=["West End", "West End.", "A+", "A-"] * 2).to_csv("c.csv")
+    (note,) = [line for line in curves("c.csv", "--by", "centre").splitlines() if "levels" in line]
+    assert "'West End' and 'West End.' are different levels" in note

@@ -90,6 +90,8 @@ TEST_CASE("labels that print alike are one") {
       "id,x\n1,Orl\u00E9ans\n2,Orle\u0301ans\n3,West "
       "End\n4,West\u00A0End\n5,West\u202FEnd\u200B\n");
   CHECK(table.levels(1).labels == std::vector<std::string>{"Orl\u00E9ans", "West End"});
+  CHECK(data("id,x\n\uFF21,\uFF11\uFF0E\uFF15\n").number(0, 1) == 1.5);
+  CHECK(table.choice(0, 1, {"Nord", "Orle\u0301ans"}) == 1);
 }
 
 TEST_CASE("stray quotes swallow no rows") {

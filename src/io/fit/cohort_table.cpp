@@ -226,6 +226,22 @@ void settle_levels(Covariate& covariate, const CovariateRequest& request, const 
   for (double& level : covariate.values) level = places[static_cast<std::size_t>(level)];
 }
 
+// "West End." and "WestEnd" are probably slips for "West End", but only the user can know.
+void note_alike_levels(const Covariate& covariate, std::vector<std::string>& notes) {
+  std::map<std::string, std::string> labels;
+  for (const Covariate::Level& level : covariate.levels) {
+    std::string key = lower_case(level.label);
+    std::erase_if(key, [](char c) { return c == ' ' || c == '_' || c == '\t' || c == '\n'; });
+    key.erase(key.find_last_not_of(".,;:") + 1);
+    const auto [first, is_new] = labels.try_emplace(key, level.label);
+    if (is_new) continue;
+    notes.push_back(fmt::format(
+        "in {}, {} and {} are different levels; if they are one, mend the file or give them one "
+        "code in a column profile",
+        in_quotes(covariate.name), in_quotes(first->second), in_quotes(level.label)));
+  }
+}
+
 void refuse_repeats(const Table& table, const CohortRequest& request) {
   std::vector<std::size_t> seen;
   for (const std::string& name : request.columns()) {
@@ -316,6 +332,7 @@ analysis::Cohort read_cohort(const Table& table, const CohortRequest& request,
     incomplete.close(covariate.values);
     if (covariate.kind != Covariate::Kind::slope)
       settle_levels(covariate, request.covariates[i], cohort.where, notes);
+    note_alike_levels(covariate, notes);
   }
   return cohort;
 }

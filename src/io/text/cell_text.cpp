@@ -5,17 +5,27 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <cstdlib>
 #include <cstring>
-#include <memory>
+#include <vector>
 
 #include "core/text.hpp"
 
 namespace ktm::io {
 namespace {
 
-utf8proc_int32_t with_plain_space(utf8proc_int32_t character, void* /*context*/) {
-  return utf8proc_category(character) == UTF8PROC_CATEGORY_ZS ? ' ' : character;
+// Joiners and variation selectors are not among these, since they change how text looks.
+bool is_invisible(utf8proc_int32_t character) {
+  constexpr std::array invisible{0xAD, 0x200B, 0x200E, 0x200F, 0x202A, 0x202C, 0x2060, 0xFEFF};
+  return std::ranges::find(invisible, character) != invisible.end();
+}
+
+// East Asian keyboards have wide forms of the Latin letters and the digits.
+utf8proc_int32_t plain_character(utf8proc_int32_t character) {
+  if (utf8proc_category(character) == UTF8PROC_CATEGORY_ZS) return ' ';
+  const utf8proc_int32_t narrow = character - 0xFEE0;
+  const bool is_wide = (narrow >= '0' && narrow <= '9') || (narrow >= 'A' && narrow <= 'Z') ||
+                       (narrow >= 'a' && narrow <= 'z') || narrow == '.' || narrow == '-';
+  return is_wide ? narrow : character;
 }
 
 }  // namespace
@@ -33,15 +43,20 @@ bool is_ascii(std::string_view text) {
 
 std::string plain_spelling(std::string_view text) {
   if (is_ascii(text)) return std::string(text);
-  constexpr auto options =
-      static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_IGNORE);
-  utf8proc_uint8_t* mapped = nullptr;
-  const utf8proc_ssize_t size = utf8proc_map_custom(
-      reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
-      static_cast<utf8proc_ssize_t>(text.size()), &mapped, options, with_plain_space, nullptr);
-  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(mapped, std::free);
-  if (size < 0) return std::string(text);
-  return {reinterpret_cast<const char*>(mapped), static_cast<std::size_t>(size)};
+  constexpr auto composed = static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE);
+  const auto* const bytes = reinterpret_cast<const utf8proc_uint8_t*>(text.data());
+  const auto size = static_cast<utf8proc_ssize_t>(text.size());
+  const utf8proc_ssize_t count = utf8proc_decompose(bytes, size, nullptr, 0, composed);
+  if (count < 0) return std::string(text);
+  std::vector<utf8proc_int32_t> characters(static_cast<std::size_t>(count));
+  utf8proc_decompose(bytes, size, characters.data(), count, composed);
+  std::erase_if(characters, is_invisible);
+  std::ranges::transform(characters, characters.begin(), plain_character);
+  // The bytes are written over the characters, with a zero after them.
+  const auto kept = static_cast<utf8proc_ssize_t>(characters.size());
+  characters.push_back(0);
+  const utf8proc_ssize_t length = utf8proc_reencode(characters.data(), kept, composed);
+  return {reinterpret_cast<const char*>(characters.data()), static_cast<std::size_t>(length)};
 }
 
 bool is_missing_mark(std::string_view cell) {

@@ -8,7 +8,8 @@ namespace ktm::io {
 bool is_ascii(std::string_view text);
 
 // The one spelling of all that print alike: accents are composed, every kind of space is a plain
-// one, and invisible characters are gone. Text that is not UTF-8 stays as it is.
+// one, wide letters are narrow, and invisible characters are gone. Text that is not UTF-8 stays as
+// it is.
 std::string plain_spelling(std::string_view text);
 
 // Whether this is how R, pandas, SAS, Stata, SPSS, a spreadsheet or a database writes a missing

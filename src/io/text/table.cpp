@@ -245,6 +245,9 @@ std::size_t Table::choice(std::size_t row, std::size_t column,
                           const std::vector<std::string>& labels) const {
   const std::string_view text = cell(row, column);
   if (const auto index = find_label(labels, text)) return *index;
+  // The labels may come from YAML, which keeps their spelling.
+  const auto alike = std::ranges::find(labels, code_key(text), code_key);
+  if (alike != labels.end()) return static_cast<std::size_t>(alike - labels.begin());
   fail(row, column,
        fmt::format("cannot be {}; {}", text.empty() ? "empty" : in_quotes(text),
                    suggest(text, labels)));
