@@ -14,7 +14,8 @@ namespace ktm::bench {
 namespace {
 
 // A synthetic file in the layout that the profile optn-star expects: 35 years of listings, of which
-// about a tenth are still waiting. The profile reads 30 of the 470 columns.
+// about a tenth are still waiting. The profile reads 30 of the 470 columns, which
+// lie in three groups.
 class SyntheticExtract {
  public:
   static constexpr int registrations = 1'100'000;
@@ -22,19 +23,19 @@ class SyntheticExtract {
   SyntheticExtract() {
     constexpr std::array cells{".", ".", "N", "Y", "", "998", "12.5", "1", "RIGHT", ".", "U"};
     for (std::string& filler : fillers_) {
-      for (int i = 0; i < unused_columns; ++i)
+      for (int i = 0; i < unused_columns / 2; ++i)
         (filler += '\t') += below(70) == 0 ? "03/15/2019" : cells[below(cells.size())];
     }
   }
 
   static std::string names() {
-    std::string text =
-        "WL_ORG WL_ID_CODE PT_CODE ABO INIT_DATE END_DATE REM_CD DIALYSIS_DATE INIT_AGE INIT_CPRA "
-        "GENDER ETHCAT NUM_PREV_TX DIAB INIT_STAT END_STAT A2A2B_ELIGIBILITY DONATION "
-        "MAX_KDPI_LOCAL_NON_ZERO_ABDR LATITUDE LONGITUDE A1 A2 B1 B2 DR1 DR2 ID ACTIVE "
-        "UNACCEPTABLE";
-    for (int i = 0; i < unused_columns; ++i) text += fmt::format(" OTHER_{}", i);
-    return text;
+    std::string text = "WL_ORG WL_ID_CODE PT_CODE ABO INIT_DATE END_DATE REM_CD DIALYSIS_DATE";
+    for (int i = 0; i < unused_columns / 2; ++i) text += fmt::format(" EARLY_{}", i);
+    text +=
+        " INIT_AGE INIT_CPRA GENDER ETHCAT NUM_PREV_TX DIAB INIT_STAT END_STAT A2A2B_ELIGIBILITY "
+        "DONATION MAX_KDPI_LOCAL_NON_ZERO_ABDR LATITUDE LONGITUDE A1 A2 B1 B2 DR1 DR2";
+    for (int i = 0; i < unused_columns / 2; ++i) text += fmt::format(" LATE_{}", i);
+    return text + " ID ACTIVE UNACCEPTABLE";
   }
 
   std::string row(int number) {
@@ -47,13 +48,14 @@ class SyntheticExtract {
         std::int64_t{number} * 7919 % registrations + 1, below(registrations),
         std::array{"O", "A", "B", "AB"}[below(4)], american(listed), american(end),
         end == today ? "." : std::array{"4", "4", "8", "13"}[below(4)], american(listed - 400));
+    text += fillers_[below(fillers_.size())];
     text += fmt::format("\t{}\t{}\t{}\t{}\t{}\t{}\t4010\t{}\t.\tN\t{}\t{}\t{}", 18 + below(60),
                         below(101), below(2) == 0 ? 'F' : 'M', 1 + below(2), below(2), 1 + below(5),
                         below(3) == 0 ? 4099 : 4010, below(2) == 0 ? 85 : 100, 30 + centre % 16,
                         -120.0 + centre / 5.0);
     for (const auto& locus : {std::array{1, 2, 3, 11}, {7, 8, 35, 44}, {1, 4, 7, 15}})
       text += fmt::format("\t{}\t{}", locus[below(4)], locus[below(4)]);
-    return text + fmt::format("\t{}\tY\t{}\n", number, fillers_[below(fillers_.size())]);
+    return text + fmt::format("{}\t{}\tY\t\n", fillers_[below(fillers_.size())], number);
   }
 
  private:

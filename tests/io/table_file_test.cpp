@@ -197,6 +197,33 @@ TEST_CASE("columns read in pieces are those of the whole table, on the same line
   CHECK(narrow.where(narrow.rows() - 1).line == whole.where(whole.rows() - 1).line);
 }
 
+TEST_CASE("passing over columns changes no row, however odd") {
+  std::mt19937 random(1);
+  const std::vector<std::string> cells{"",       "",     " ", "7", "a longer cell of text",
+                                       "\u00AC", "\"q\""};
+  for (int trial = 0; trial < 200; ++trial) {
+    std::string text = "a,b,id,c,d,e,x,f,g\n";
+    for (int row = 0; row < 4; ++row) {
+      for (std::size_t count = random() % 11; count-- > 0;)
+        text += cells[random() % cells.size()] + (count > 0 ? "," : "");
+      text += '\n';
+    }
+    const auto outcome = [&](const std::vector<std::string>& kept) {
+      std::vector<std::string> seen;
+      const std::string error = test::error_from([&] {
+        const Table table(read_bytes(text, {.kept = kept}), {"id", "x"}, {});
+        for (std::size_t row = 0; row < table.rows(); ++row) {
+          for (const std::size_t column : {table.column("id"), table.column("x")})
+            seen.push_back(table.is_missing(row, column) ? "" : table.text(row, column));
+        }
+      });
+      seen.push_back(error.substr(error.find(':') + 1));
+      return seen;
+    };
+    CHECK_MESSAGE(outcome({"id", "x"}) == outcome({}), text);
+  }
+}
+
 TEST_CASE("a file without a header takes its names, if they fit") {
   const TableRequest request{.names = {.listed = {"ID", "X", "Y"}}};
   CHECK(*read_bytes("1\tx\t.\n2\tb\t\n", request).text == "id\tx\ty\n1\tx\t.\n2\tb\t\n");

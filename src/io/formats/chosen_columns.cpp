@@ -121,6 +121,11 @@ TableText read_chosen_columns(FileBytes& bytes, const TableRequest& request, Cod
   NarrowText narrow(header, request, bytes.name());
   TableRows rows(header, bytes.name());
   CsvRecords& records = rows.records();
+  std::vector<bool> is_unwanted;
+  // Cells without a name are still read, since TableRows checks that they hold nothing.
+  for (const std::string& name : header.columns)
+    is_unwanted.push_back(!name.empty() && !request.keeps(name));
+  records.pass_over(is_unwanted);
   for (Cells cells; !window.is_last() || !records.unread().empty(); cells.keep_first(0)) {
     if (!window.is_last() && records.unread().size() < longest_row) {
       window.advance(records.unread());

@@ -2,11 +2,34 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
 #include "core/text.hpp"
 #include "io/text/cell_text.hpp"
 
 namespace ktm::io {
+namespace {
+
+// Takes the text up to and including the delimiter of this number. Returns how many it lacked.
+std::size_t pass_delimiters(std::string_view& text, char delimiter, std::size_t count) {
+  // Eight bytes at a time: a byte of `differences` is zero where the delimiter is.
+  constexpr std::uint64_t ones = 0x0101010101010101U;
+  constexpr std::uint64_t low_bits = 0x7F * ones;
+  for (std::uint64_t word = 0; text.size() >= sizeof word; text.remove_prefix(sizeof word)) {
+    std::memcpy(&word, text.data(), sizeof word);
+    const std::uint64_t differences = word ^ (ones * static_cast<unsigned char>(delimiter));
+    const std::uint64_t matches = ~(((differences & low_bits) + low_bits) | differences | low_bits);
+    const std::size_t found = (matches >> 7U) * ones >> 56U;
+    if (found >= count) break;
+    count -= found;
+  }
+  for (; count > 0 && !text.empty(); text.remove_prefix(1)) {
+    if (text.front() == delimiter) --count;
+  }
+  return count;
+}
+
+}  // namespace
 
 CsvRecords::CsvRecords(std::string_view text, char delimiter, Comments comments, int first_line)
     : rest_(text),
@@ -40,7 +63,7 @@ void CsvRecords::take_line(Cells& cells) {
   quotes_ = {};
   if (at_comment()) {
     rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
-  } else {
+  } else if (!take_wanted_cells(cells)) {
     take_cells(cells);
   }
   record_size_ = record_.size() - rest_.size();
@@ -49,6 +72,41 @@ void CsvRecords::take_line(Cells& cells) {
   std::size_t end = cells.size();
   while (end > first_cell_ && cells[end - 1].empty()) --end;
   cells.keep_first(end);
+}
+
+void CsvRecords::pass_over(const std::vector<bool>& is_unwanted) {
+  unwanted_run_.assign(is_unwanted.size() + 1, 0);
+  for (std::size_t i = is_unwanted.size(); i-- > 0;)
+    unwanted_run_[i] = is_unwanted[i] ? unwanted_run_[i + 1] + 1 : 0;
+}
+
+// Takes nothing and returns false unless the line is a plain one: without quotes, no wider than
+// the table, and with something in a wanted cell.
+bool CsvRecords::take_wanted_cells(Cells& cells) {
+  if (unwanted_run_.empty() || delimiter_ == ' ') return false;
+  const std::string_view line = rest_.substr(0, rest_.find('\n'));
+  if (line.find('"') != std::string_view::npos) return false;
+  const char* const end = line.data() + line.size();
+  bool has_text = false;
+  bool has_more = true;
+  for (std::size_t column = 0; has_more && column < unwanted_run_.size();
+       column = cells.size() - first_cell_) {
+    if (const std::size_t run = unwanted_run_[column]; run > 0) {
+      std::string_view left(rest_.data(), end);
+      const std::size_t lacking = pass_delimiters(left, delimiter_, run);
+      rest_.remove_prefix(static_cast<std::size_t>(left.data() - rest_.data()));
+      has_more = lacking == 0;
+      cells.push_empty(has_more ? run : run - lacking + 1);
+    } else {
+      if (!take_short_cell(cells)) cells.push_back(cell());
+      has_text = has_text || !cells[cells.size() - 1].empty();
+      has_more = take_delimiter();
+    }
+  }
+  if (has_text && !has_more) return true;
+  cells.keep_first(first_cell_);
+  rest_ = record_;
+  return false;
 }
 
 void CsvRecords::take_cells(Cells& cells) {

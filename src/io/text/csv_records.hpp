@@ -37,6 +37,7 @@ class Cells {
     std::ranges::copy(cell, room_for(cell.size()));
     push_written(cell.size());
   }
+  void push_empty(std::size_t count) { ends_.resize(ends_.size() + count, ends_.back()); }
   void keep_first(std::size_t count) { ends_.resize(count + 1); }
   void reserve_cells(std::size_t count) { ends_.reserve(count + 1); }
 
@@ -70,6 +71,9 @@ class CsvRecords {
   // Puts the first line of that record in its place, split at every delimiter.
   void again_without_quoting(Cells& cells);
 
+  // From now on, the cells of the marked columns may come out empty, which saves time.
+  void pass_over(const std::vector<bool>& is_unwanted);
+
   // Of the last record.
   int line() const { return line_; }
   std::size_t width() const { return width_; }  // with the empty cells at its end
@@ -84,6 +88,7 @@ class CsvRecords {
 
  private:
   void take_line(Cells& cells);
+  bool take_wanted_cells(Cells& cells);
   void take_cells(Cells& cells);
   bool take_short_cell(Cells& cells);
   bool take_delimiter();
@@ -96,6 +101,7 @@ class CsvRecords {
   char delimiter_;
   Comments comments_;
   std::array<std::uint8_t, 256> is_special_{};  // by character
+  std::vector<std::size_t> unwanted_run_;       // by column, how many are unwanted from there on
   std::string changed_;                         // a cell that differs from its text in the file
   std::string_view record_;                     // and all that follows it
   std::size_t record_size_ = 0;
