@@ -2,8 +2,7 @@
 # A tier is named after its sequence and its classification's number in the policy.
 #
 # Left out:
-# - offers of both kidneys to one candidate (C-31, C-32, D-22 and D-25), and en bloc kidneys from
-#   donors under 18 kg;
+# - en bloc kidneys from donors under 18 kg;
 # - multi-organ candidates, who are served before this list;
 # - released organs and offers out of sequence, and candidates' own limits on donors, but for KDPI;
 # - waiting time that is reinstated or modified, and the GFR of 20 at which an adult's time starts:
@@ -15,6 +14,7 @@
 # - of the candidate: cpra, epts, dialysis_years, accepts_high_kdpi, a2_eligible, prior_living_donor,
 #   safety_net, medically_urgent and urgent_years;
 # - the coordinates of both.
+# The model's `offers.dual.willing` says who has opted in to offers of both kidneys.
 format: 1
 parameters: {circle_nm: 250}
 # The tiers narrow this to what each classification permits.
@@ -180,6 +180,35 @@ tiers:
   - {name: D-21, when: sequence_d and takes_d and permitted and near}
   - {name: D-23, when: sequence_d and takes_d and a2_to_b}
   - {name: D-24, when: sequence_d and takes_d and permitted}
+
+# The classifications that offer both kidneys to one candidate are phases, since they ask again
+# those who have refused one. Each ranks by points alone.
+phases:
+  - {name: single, through_tier: D-21} # with all of the sequences A, B and C
+  - name: dual # D-22
+    both_kidneys: true
+    for_donors: sequence_d
+    through_tier: D-21
+    when: permitted and near
+    order: points
+  - {name: single, for_donors: sequence_d} # D-23 and D-24
+  - name: dual # D-25
+    both_kidneys: true
+    for_donors: sequence_d
+    when: permitted
+    order: points
+  - name: dual # C-31
+    both_kidneys: true
+    for_donors: sequence_c
+    through_tier: C-28
+    when: permitted and near
+    order: points
+  - name: dual # C-32
+    both_kidneys: true
+    for_donors: sequence_c
+    through_tier: C-30
+    when: permitted
+    order: points
 
 points:
   waiting: max(candidate.years_waiting, candidate.dialysis_years) * 365.25 / 365

@@ -242,6 +242,8 @@ offers:
       + (mismatches.abdr == 0) + 0.5 * (candidate.cpra >= 97.5)
   forced_at: none
   unused_after: 100
+  # Assumed: the share who opt in to offers of both kidneys, and how many of them are asked.
+  dual: {willing: 0.5, unused_after: 20}
 
 dimensions:
   # OPTN's bands of CPRA and KDPI are of whole percents.

@@ -42,6 +42,13 @@ enum class Purpose : std::uint8_t {
   donor_further_hla,
   antibodies,
   sensitization,
+  one_kidney,
+  phase_limits,
+  centre_acceptance,
+  centre_normals,
+  dual_transplant,
+  dual_willingness,
+  dual_acceptance,
 };
 
 // The random numbers of one key, from the counter-based generator Philox (Salmon et al. 2011).

@@ -1,28 +1,11 @@
 #pragma once
 
-#include <array>
 #include <optional>
 
-#include "engine/environment.hpp"
+#include "engine/offers/offer_sequence.hpp"
 #include "engine/streams.hpp"
-#include "match/match_run.hpp"
 
 namespace ktm {
-
-struct Placement {
-  Handle recipient = 0;
-  Score score;
-  int kidney = 0;
-  int offer = 0;  // counted from 1
-};
-
-// What became of one donor's kidneys.
-struct Allocation {
-  DonorRecord record;
-  std::array<Placement, most_kidneys_per_donor> places{};
-
-  std::span<const Placement> placements() const { return {places.data(), record.transplanted}; }
-};
 
 // Decides where kidneys go: sharing with the nation, payback, and offers down the match run
 // (Zenios 1996, section 6.3.4). It leaves the list as it is.
@@ -40,16 +23,12 @@ class Allocator {
   int kidneys_owed() const { return kidneys_owed_; }
 
  private:
-  int export_kidneys(const Donor& donor);
-  void offer(Allocation& allocation, int kidneys, double month);
-  bool offer_kidney(Allocation& allocation, int kidney, int& offers_made);
+  int export_kidneys(const Donor& donor, int kidneys);
 
   const Model* model_;
   const Population* population_;
-  const Policy* policy_;
   Random random_;
-  Responses responses_;
-  MatchRun match_run_;
+  OfferSequence offers_;
   IdSequence payback_ids_;
   int kidneys_owed_;
 };

@@ -115,11 +115,11 @@ Patient new_patient(const Environment& environment, const Candidate& candidate,
 }
 
 Operation operate(const Environment& environment, const Candidate& candidate, const Donor& donor,
-                  int kidney, int offer, double month, std::vector<double>& scratch) {
+                  int kidney, const Offer& offer, double month, std::vector<double>& scratch) {
   Operation operation{inputs_of_pair(candidate, donor, month, environment.model->centres), month,
                       kidney_key(donor, kidney)};
   operation.donor_tissue = tissue_of(donor);
-  operation.inputs[Inputs::offer_number] = offer;
+  operation.inputs.set(offer);
   environment.operations->draw_traits(environment.random, operation.kidney, operation.inputs,
                                       scratch);
   operation.prognostic_index = environment.survival->prognostic_index(operation.inputs, scratch);

@@ -16,7 +16,7 @@ Patient new_patient(const Environment& environment, const Candidate& candidate,
 
 // One transplant, as the graft's hazards and the results see it.
 struct Operation {
-  Inputs inputs;  // the pair, the offer's number and the transplant's traits
+  Inputs inputs;  // the pair, the offer and the transplant's traits
   double month = 0;
   std::int64_t kidney = 0;  // the key of its luck
   double prognostic_index = 0;
@@ -25,7 +25,7 @@ struct Operation {
 };
 
 Operation operate(const Environment& environment, const Candidate& candidate, const Donor& donor,
-                  int kidney, int offer, double month, std::vector<double>& scratch);
+                  int kidney, const Offer& offer, double month, std::vector<double>& scratch);
 
 void begin_graft(const Environment& environment, Patient& patient, const Operation& operation,
                  std::vector<double>& scratch);

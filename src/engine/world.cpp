@@ -134,7 +134,7 @@ void World::allocate(const Donor& donor, double month) {
   const auto allocation = allocator_.allocate(donor, month);
   if (!allocation) return;
   for (const Placement& placement : allocation->placements()) prefetch_patient(placement.recipient);
-  if (recorder_ != nullptr) recorder_->allocated(allocation->record);
+  if (recorder_ != nullptr) recorder_->allocated(*allocation);
   for (const Placement& placement : allocation->placements()) transplant(donor, placement, month);
 }
 

@@ -28,13 +28,4 @@ inline bool passes_crossmatch(const OfferModel& offers, const Random& random, co
          !random.draws(Purpose::crossmatch, donor.id, candidate.id).chance(positive);
 }
 
-// Whether the candidate accepts this kidney, at the one chance OfferModel::accept, and then has a
-// negative crossmatch with its donor.
-inline bool offer_succeeds(const OfferModel& offers, const Random& random, const Donor& donor,
-                           int kidney, const Candidate& candidate) {
-  return random.draws(Purpose::acceptance, kidney_key(donor, kidney), candidate.id)
-             .chance(offers.accept) &&
-         passes_crossmatch(offers, random, donor, candidate);
-}
-
 }  // namespace ktm

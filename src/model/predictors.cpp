@@ -12,6 +12,11 @@ std::vector<ModelPredictor> predictors_of(const Model& model) {
       {"graft.death_log_hazard_ratio", Decides::death, model.graft.death_log_hazard_ratio},
       {"offers.accept", Decides::offers, offers.accept_log_odds},
       {"offers.centre_refusal", Decides::offers, offers.centre_refusal_log_odds},
+      {"offers.centre_accept", Decides::offers, offers.centre_accept_log_odds},
+      {"offers.dual.log_odds", Decides::offers, offers.dual.log_odds},
+      {"offers.dual.willing", Decides::offers, offers.dual.willing},
+      {"donors.one_kidney", Decides::offers, model.donors.one_kidney,
+       "that some donors give only one kidney"},
       {"offers.virtual_crossmatch", Decides::offers, offers.virtual_crossmatch,
        "donors who are ruled out before an offer"}};
   for (const Removal& removal : model.removals)

@@ -127,10 +127,24 @@ void add_donor_variables(const Labels& labels, expr::Graph& graph, expr::Names& 
   add_traits("donor", labels.donor_traits, Inputs::donor_traits, depends::donor, graph, names);
 }
 
+// `value_of` gives the node for each of the inputs of an Offer.
+void add_offer_variables(const std::function<NodeId(std::uint32_t)>& value_of, expr::Names& names) {
+  names["offer.number"] = {value_of(Inputs::offer_number)};
+  names["offer.refusals"] = {value_of(Inputs::offer_refusals)};
+  names["offer.centres_refused"] = {value_of(Inputs::offer_centres_refused)};
+  names["offer.refusals_at_centre"] = {value_of(Inputs::offer_refusals_at_centre)};
+  names["offer.out_of_sequence"] = {value_of(Inputs::offer_out_of_sequence), true};
+  names["offer.both_kidneys"] = {value_of(Inputs::offer_both_kidneys), true};
+  for (std::uint32_t i = 0; i < centre_normal_count; ++i)
+    names[fmt::format("offer.centre_normal_{}", i + 1)] = {
+        value_of(Inputs::offer_centre_normals + i)};
+}
+
 void add_pair_variables(const Model& model, expr::Graph& graph, expr::Names& names) {
   if (!model.centres.empty())
     names["distance_nm"] = {graph.input(Inputs::distance_nm, depends::place)};
-  names["offer.number"] = {graph.input(Inputs::offer_number, depends::offer)};
+  add_offer_variables([&](std::uint32_t index) { return graph.input(index, depends::offer); },
+                      names);
 }
 
 bool is_trait(const Labels& labels, const std::string& name) {
@@ -193,6 +207,16 @@ void Inputs::set(const Donor& donor) {
   copy_traits(donor.details.get(), &values_[donor_traits]);
 }
 
+void Inputs::set(const Offer& offer) {
+  values_[offer_number] = offer.number;
+  values_[offer_refusals] = offer.refusals;
+  values_[offer_centres_refused] = offer.centres_refused;
+  values_[offer_refusals_at_centre] = offer.refusals_at_centre;
+  values_[offer_out_of_sequence] = offer.out_of_sequence ? 1 : 0;
+  values_[offer_both_kidneys] = offer.both_kidneys ? 1 : 0;
+  std::ranges::copy(offer.centre_normals, &values_[offer_centre_normals]);
+}
+
 void Inputs::set(const Candidate& candidate, const Donor& donor) {
   set(candidate);
   set(donor);
@@ -237,7 +261,9 @@ expr::Names model_variables(const Model& model, expr::Graph& graph, const MatchL
 }
 
 expr::Names with_typical_transplant(expr::Names names, const Model& model, expr::Graph& graph) {
-  names["offer.number"] = {graph.constant(1)};
+  Inputs first;
+  first.set(Offer{});
+  add_offer_variables([&](std::uint32_t index) { return graph.constant(first[index]); }, names);
   names["uniform"] = {graph.constant(0.5)};
   names["normal"] = {graph.constant(0)};
   for (const auto& [name, value] : model.transplant.traits)
@@ -272,7 +298,7 @@ void require_known(const expr::Source& source, const expr::Node& node, expr::Dep
       {depends::position | depends::list_size, "candidate.waiting_rank"},
       {depends::candidate, "the candidate"},
       {depends::time, "what changes with time, such as an age or a wait"},
-      {depends::offer, "offer.number"},
+      {depends::offer, "offer.number or another variable of the offer"},
       {depends::state, "the state of the list"},
   }};
   for (const auto& [dependencies, meaning] : meanings) {
@@ -294,10 +320,10 @@ NodeId compile_predictor(const LinearPredictor& predictor, const expr::Names& na
   return sum;
 }
 
-Predictor::Predictor(const LinearPredictor& predictor, const Model& model,
-                     expr::Dependencies known) {
+Predictor::Predictor(const LinearPredictor& predictor, const Model& model, expr::Dependencies known,
+                     const Variables& variables) {
   expr::Names names;
-  if (!predictor.empty()) names = model_variables(model, graph_);
+  if (!predictor.empty()) names = variables ? variables(graph_) : model_variables(model, graph_);
   if ((known & depends::luck) != 0) {
     names["uniform"] = {graph_.input(Inputs::uniform, depends::luck)};
     names["normal"] = {graph_.input(Inputs::normal, depends::luck)};
@@ -318,6 +344,11 @@ Predictor::Predictor(const LinearPredictor& predictor, const Model& model,
   remaining_ = {graph_, others};
   if (!predictor.empty()) where_ = predictor.front().variable.where;
   if (predictor.size() > 1) where_ = {where_.file};
+}
+
+std::optional<double> Predictor::constant() const {
+  const expr::Node& root = graph_[root_];
+  return root.op == Op::constant ? std::optional(root.value) : std::nullopt;
 }
 
 double Predictor::operator()(const Inputs& inputs, std::vector<double>& scratch) const {

@@ -2,7 +2,9 @@
 
 #include <array>
 #include <bitset>
+#include <functional>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "expr/compile.hpp"
@@ -32,6 +34,21 @@ inline constexpr expr::Dependencies operation = pair | offer | transplant;
 inline constexpr expr::Dependencies prognosis = pair | typical_transplant;
 }  // namespace depends
 
+inline constexpr std::size_t centre_normal_count = 4;
+
+// The circumstances of one offer, which expressions read as offer.number and so on.
+struct Offer {
+  bool operator==(const Offer&) const = default;
+
+  int number = 1;    // of the offers that candidates have answered, with this one
+  int refusals = 0;  // so far, by candidates and by centres
+  int centres_refused = 0;
+  int refusals_at_centre = 0;  // by other candidates of this one's centre
+  bool out_of_sequence = false;
+  bool both_kidneys = false;
+  std::array<double, centre_normal_count> centre_normals{};  // the same for a whole replicate
+};
+
 // The raw values from which every variable of an expression is made.
 class Inputs {
  public:
@@ -59,8 +76,14 @@ class Inputs {
     donor_blood_type,
     donor_a2,
     distance_nm,
-    offer_number,  // counted from 1
-    uniform,
+    offer_number,  // the members of Offer, in its order
+    offer_refusals,
+    offer_centres_refused,
+    offer_refusals_at_centre,
+    offer_out_of_sequence,
+    offer_both_kidneys,
+    offer_centre_normals,
+    uniform = offer_centre_normals + centre_normal_count,
     normal,
     candidate_traits,
     donor_traits = candidate_traits + most_traits,
@@ -71,6 +94,7 @@ class Inputs {
 
   void set(const Candidate& candidate);
   void set(const Donor& donor);
+  void set(const Offer& offer);
   void set(const Candidate& candidate, const Donor& donor);  // all but the distance
   void set_mismatches(const Candidate& candidate, const Donor& donor);
 
@@ -114,7 +138,13 @@ expr::NodeId compile_predictor(const LinearPredictor& predictor, const expr::Nam
 // A linear predictor, evaluated for one person or pair at a time. Threads may share it.
 class Predictor {
  public:
-  Predictor(const LinearPredictor& predictor, const Model& model, expr::Dependencies known);
+  // Adds some variables to a graph. Without one, a predictor has the model's.
+  using Variables = std::function<expr::Names(expr::Graph&)>;
+
+  Predictor(const LinearPredictor& predictor, const Model& model, expr::Dependencies known,
+            const Variables& variables = {});
+
+  std::optional<double> constant() const;  // nothing if the value varies
 
   expr::Dependencies dependencies() const { return graph_[root_].dependencies; }
   InputSet reads() const { return ktm::reads(graph_, {&root_, 1}); }

@@ -77,6 +77,8 @@ CompiledPolicy::CompiledPolicy(Policy policy, const Model& model)
     if (graph[id].op == Op::input && graph[id].index >= input_count())
       state_count = graph[id].index + 1 - Inputs::state;
   }
+  phases = compile_phases(source, model,
+                          [&](expr::Graph& own) { return policy_names(source, model, own); });
   if (const LinearPredictor& chance = model.offers.virtual_crossmatch; !chance.empty()) {
     virtual_crossmatch =
         compile_predictor(chance, model_variables(model, graph), depends::candidate, graph);
@@ -94,10 +96,13 @@ Inputs CompiledPolicy::inputs_of_pair(const Candidate& candidate, const Donor& d
   return inputs;
 }
 
-InputSet policy_reads(Policy policy, const Model& model) {
+InputSet policy_reads(Policy policy, const Model& model, bool makes_offers) {
   if (!policy.fluid) policy.fluid = stand_in_indices();
   const CompiledPolicy compiled(std::move(policy), model);
-  return reads(compiled.graph, std::array{compiled.precedence, compiled.points});
+  InputSet inputs = reads(compiled.graph, std::array{compiled.precedence, compiled.points});
+  if (!makes_offers) return inputs;
+  for (const CompiledPhase& phase : compiled.phases) inputs |= phase.reads();
+  return inputs;
 }
 
 bool is_stored(const expr::Node& node) { return node.dependencies == depends::candidate; }

@@ -8,6 +8,7 @@
 #include "ktm/model/model.hpp"
 #include "ktm/policy/policy.hpp"
 #include "model/variables.hpp"
+#include "policy/compiled_phase.hpp"
 
 namespace ktm {
 
@@ -49,15 +50,18 @@ struct CompiledPolicy {
 
   std::size_t state_count = 0;  // of the inputs from Inputs::state on
 
+  std::vector<CompiledPhase> phases;  // at least one
+
   // What the match run needs of the model.
   std::vector<Site> centres;
   std::optional<expr::NodeId> virtual_crossmatch;
   Location virtual_crossmatch_where;
 };
 
-// The inputs that a policy's tiers and points read. It does not need the fluid model's tables:
-// without them, their variables count as reading all that any such table could. Throws UserError.
-InputSet policy_reads(Policy policy, const Model& model);
+// The inputs that a policy's tiers and points read, and its phases if it `makes_offers`. It does
+// not need the fluid model's tables: without them, their variables count as reading all that any
+// such table could. Throws UserError.
+InputSet policy_reads(Policy policy, const Model& model, bool makes_offers = false);
 
 // Whether a node is fixed from one listing to the next.
 bool is_stored(const expr::Node& node);

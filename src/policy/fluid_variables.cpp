@@ -1,10 +1,12 @@
 #include "policy/fluid_variables.hpp"
 
+#include <algorithm>
 #include <functional>
 #include <stdexcept>
 
 #include "expr/syntax.hpp"
 #include "model/variables.hpp"
+#include "policy/compiled_phase.hpp"
 #include "policy/fluid_indices.hpp"
 
 namespace ktm {
@@ -111,6 +113,7 @@ FluidReads fluid_reads(const Policy& policy) {
     if (tier.when) scan(*tier.when);
   }
   for (const PointsTerm& term : policy.points) scan(term.value);
+  for (const Phase& phase : policy.phases) std::ranges::for_each(expressions_of(phase), scan);
   return reads;
 }
 

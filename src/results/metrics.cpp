@@ -22,6 +22,14 @@ auto ratio_of(Sum part, Sum whole) {
   return [=](const GroupTotals& group) { return ratio(group.sums[part], group.sums[whole]); };
 }
 
+auto per_kidney_on_offer(Sum part) {
+  return [=](const GroupTotals& group) {
+    return ratio(group.sums[part], group.sums[Sum::kidneys_recovered] +
+                                       group.sums[Sum::kidneys_imported] -
+                                       group.sums[Sum::kidneys_exported]);
+  };
+}
+
 double years(const GroupTotals& group, Sum months) { return group.sums[months] / months_per_year; }
 
 double stays_ended(const GroupTotals& group) {
@@ -49,6 +57,7 @@ Metrics::Metrics(const Grouping& grouping, const Features& features, const Valua
   if (features.follow_up) add_lifetime(valuation);
   add_waits_and_access();
   add_features(features);
+  add_offers(features);
   add_survival(features);
   add_inequity();
   describe_for_readers(layout_);
@@ -259,14 +268,8 @@ void Metrics::add_waits_and_access() {
       [](const GroupTotals& group) {
         return ratio(100 * group.sums[Sum::waitlist_deaths], years(group, Sum::waitlist_months));
       });
-  add(
-      {"unused_share", "1", "share of the kidneys on offer that nobody took"},
-      [](const GroupTotals& group) {
-        return ratio(group.sums[Sum::kidneys_unused], group.sums[Sum::kidneys_recovered] +
-                                                          group.sums[Sum::kidneys_imported] -
-                                                          group.sums[Sum::kidneys_exported]);
-      },
-      Of::donors);
+  add({"unused_share", "1", "share of the kidneys on offer that nobody took"},
+      per_kidney_on_offer(Sum::kidneys_unused), Of::donors);
 }
 
 void Metrics::add_features(const Features& features) {
@@ -293,9 +296,29 @@ void Metrics::add_features(const Features& features) {
          "median distance that transplanted kidneys travelled"},
         [](const GroupTotals& group) { return group.distance_quartiles[1]; }, Of::transplants);
   }
+}
+
+void Metrics::add_offers(const Features& features) {
   if (features.offer_numbers) {
     add({"offer_number_mean", "offers", "mean number of the offer that placed a kidney"},
         ratio_of(Sum::offer_numbers, Sum::transplants), Of::transplants);
+  }
+  if (features.sequence_numbers) {
+    add({"sequence_number_mean", "places", "mean place of the recipient in the match run"},
+        ratio_of(Sum::sequence_numbers, Sum::transplants), Of::transplants);
+  }
+  if (features.offer_counts) {
+    add({"offers_per_kidney", "offers", "offers to candidates for each kidney on offer"},
+        per_kidney_on_offer(Sum::offers), Of::donors);
+  }
+  if (features.dual_transplants) {
+    add_sum({"dual_transplants", "transplants", "transplants of both kidneys to one candidate"},
+            Sum::dual_transplants, Of::transplants);
+  }
+  for (std::size_t phase = 0; phase < features.phases.size(); ++phase) {
+    const std::string& name = features.phases[phase];
+    add_sum({"transplants_in_" + name, "transplants", "transplants in the phase " + name},
+            phase_sum(phase), Of::transplants);
   }
 }
 

@@ -41,6 +41,7 @@ class Metrics {
   Formula formula_of(std::string_view metric) const;
   void add_waits_and_access();
   void add_features(const Features& features);
+  void add_offers(const Features& features);
   void add_survival(const Features& features);
   void add_inequity();
 

@@ -21,6 +21,9 @@ struct EnumArray : std::array<T, static_cast<std::size_t>(Enum::count)> {
 // The cause of the removals that replayed histories give.
 inline constexpr std::string_view recorded_removal = "recorded";
 
+// The most names that the phases of one study's policies may have between them.
+inline constexpr std::size_t most_phase_names = 16;
+
 // What only some studies have. Results leave out the metrics of the rest.
 struct Features {
   std::vector<std::string> removal_causes;  // the model's, then perhaps recorded_removal
@@ -30,6 +33,10 @@ struct Features {
   bool follow_up = false;
   std::vector<std::string> states;  // the further ones
   std::vector<std::string> transplant_traits;
+  std::vector<std::string> phases;  // of all the policies; empty if none has any
+  bool offer_counts = false;
+  bool sequence_numbers = false;
+  bool dual_transplants = false;
 };
 
 // What is added up for each state.
@@ -49,6 +56,9 @@ enum class Sum : std::uint8_t {
   vain_wait_months,  // of those who died on the list or were removed
   distance_nm,
   offer_numbers,
+  sequence_numbers,
+  offers,
+  dual_transplants,
   transplant_costs,  // of those that have a cost of their own
   discounted_years,
   discounted_qalys,
@@ -84,7 +94,8 @@ enum class Sum : std::uint8_t {
 
   removals_by_cause = further_states + most_further_states * static_cast<int>(StateSum::count),
   transplant_traits = removals_by_cause + most_exits + 1,
-  count = transplant_traits + most_transplant_traits,
+  transplants_by_phase = transplant_traits + most_transplant_traits,
+  count = transplants_by_phase + most_phase_names,
 };
 
 constexpr Sum sum_after(Sum first, std::size_t places) {
@@ -98,6 +109,7 @@ constexpr Sum sum_of(StateId state, StateSum sum) {
 static_assert(sum_of(StateId::graft, StateSum::final) == Sum::final_grafts);
 
 constexpr Sum removal_sum(std::size_t cause) { return sum_after(Sum::removals_by_cause, cause); }
+constexpr Sum phase_sum(std::size_t phase) { return sum_after(Sum::transplants_by_phase, phase); }
 constexpr Sum trait_sum(std::size_t trait) { return sum_after(Sum::transplant_traits, trait); }
 
 }  // namespace ktm

@@ -6,10 +6,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <numeric>
 
 #include "engine/plain_lives.hpp"
+#include "engine/plain_offers.hpp"
 #include "engine/streams.hpp"
-#include "model/geography.hpp"
 #include "model/national_list.hpp"
 #include "model/offers.hpp"
 #include "support/oracle.hpp"
@@ -51,6 +53,8 @@ class PlainModel {
   }
 
   const std::vector<TransplantRecord>& transplants() const { return transplants_; }
+  const std::vector<test::PlainPlacement>& placements() const { return placements_; }
+  int offers_made() const { return offers_made_; }
 
   int people_in(const std::string& state) const {
     return static_cast<int>(std::ranges::count(people_, state, &Person::state));
@@ -76,16 +80,7 @@ class PlainModel {
     std::erase_if(people_, [](const Person& person) { return person.state.empty(); });
   }
 
-  // Under the log odds that random_places_and_states gives.
-  bool centre_refuses(const Candidate& candidate, const Donor& donor) const {
-    if (model_.centres.empty()) return false;
-    const double miles = great_circle_nm(donor.place, model_.centres[candidate.centre].place);
-    return pair_uniform(random_.salt(Purpose::centre_refusal, donor.id), candidate.centre) <
-           1 / (1 + std::exp(1 - miles / 500));
-  }
-
-  int kidneys_kept(const Donor& donor) {
-    int kept = model_.donors.kidneys;
+  int kidneys_kept(const Donor& donor, int kept) {
     if (!model_.sharing) return kept;
     const double chance =
         model_.sharing->share_accept * national_match_probability(model_, *model_.sharing, donor);
@@ -109,7 +104,8 @@ class PlainModel {
                                             total_mismatches(donor.hla, candidate.hla) > 0
                                       : !may_give(donor.blood_type, candidate.blood_type);
     };
-    const int kidneys = origin == Origin::local ? kidneys_kept(donor) : 1;
+    test::PlainOffers offers(model_, policy_, random_, donor, now, origin == Origin::shared);
+    const int kidneys = origin == Origin::local ? kidneys_kept(donor, offers.kidneys_given()) : 1;
     if (origin == Origin::payback) ++owed_;
     if (std::ranges::all_of(list, is_excluded)) return;
 
@@ -120,35 +116,24 @@ class PlainModel {
     auto ranking = test::plain_ranking(model_, policy_, list, donor, now, types);
     std::erase_if(ranking, [&](const test::Ranked& ranked) {
       const Candidate& candidate = ranked.candidate;
-      return is_excluded(candidate) || !candidate.active || centre_refuses(candidate, donor);
+      return is_excluded(candidate) || !candidate.active;
     });
-    for (int kidney = 0; kidney < kidneys; ++kidney) {
-      int offer = 0;
-      const auto taker = std::ranges::find_if(ranking, [&](const test::Ranked& ranked) {
-        return (++offer == model_.offers.forced_at && origin != Origin::shared) ||
-               takes(ranked.candidate, donor, kidney);
-      });
-      if (taker == ranking.end()) continue;
+    for (const test::PlainPlacement& placement : offers.place(ranking, kidneys)) {
+      placements_.push_back(placement);
       transplants_.push_back({.month = now,
-                              .candidate = taker->candidate.id,
+                              .candidate = placement.candidate.id,
                               .donor = donor.id,
-                              .offer = static_cast<std::uint32_t>(offer)});
-      transplant(taker->candidate.id, donor, kidney, now);
-      ranking.erase(taker);
+                              .offer = static_cast<std::uint32_t>(placement.offer),
+                              .kidney = static_cast<std::uint8_t>(placement.kidney)});
+      transplant(placement.candidate.id, donor, placement.kidney, now);
       if (origin == Origin::shared) ++owed_;
     }
+    offers_made_ += offers.offers_made();
   }
 
   bool may_give(BloodType from, BloodType to) const {
     return from == to || (policy_.blood_rule == compatible_blood_rule() &&
                           (from == BloodType::o || to == BloodType::ab));
-  }
-
-  bool takes(const Candidate& candidate, const Donor& donor, int kidney) const {
-    const double accepting =
-        random_.draws(Purpose::acceptance, kidney_key(donor, kidney), candidate.id).uniform();
-    const double crossmatch = random_.draws(Purpose::crossmatch, donor.id, candidate.id).uniform();
-    return accepting < model_.offers.accept && crossmatch >= (candidate.sensitized ? 0.854 : 0.092);
   }
 
   void transplant(PersonId id, const Donor& donor, int kidney, double now) {
@@ -174,6 +159,8 @@ class PlainModel {
   test::PlainLives lives_;
   std::vector<Person> people_;
   std::vector<TransplantRecord> transplants_;
+  std::vector<test::PlainPlacement> placements_;
+  int offers_made_ = 0;
   int owed_ = 0;
   PersonId next_payback_ = donor_ids(Origin::payback, Period::study).first;
 };
@@ -190,12 +177,14 @@ std::vector<std::string> random_places_and_states(test::Dice& dice,
   return changes;
 }
 
+double overall(const Layout& layout, const Run& run, const std::string& name) {
+  const auto metric = std::ranges::find(layout.metrics, name, &Metric::name);
+  return run.metrics.at(metric - layout.metrics.begin()).front();
+}
+
 void check_states(const PlainModel& plain, const Scenario& scenario, const Run& run) {
   const Layout layout = Study(scenario).layout();
-  const auto total = [&](const std::string& name) {
-    const auto metric = std::ranges::find(layout.metrics, name, &Metric::name);
-    return run.metrics.at(metric - layout.metrics.begin()).front();
-  };
+  const auto total = [&](const std::string& name) { return overall(layout, run, name); };
   CHECK(total("final_list_size") == plain.people_in("waitlist"));
   CHECK(total("final_grafts") == plain.people_in("graft"));
   for (const State& state : scenario.model.states)
@@ -205,7 +194,140 @@ void check_states(const PlainModel& plain, const Scenario& scenario, const Run& 
         doctest::Approx(plain.years_left(static_cast<double>(scenario.months))).epsilon(1e-9));
 }
 
+void require_same_transplants(const std::vector<TransplantRecord>& actual,
+                              const std::vector<TransplantRecord>& expected) {
+  REQUIRE(actual.size() == expected.size());
+  for (std::size_t i = 0; i < actual.size(); ++i) {
+    REQUIRE(actual[i].donor == expected[i].donor);
+    REQUIRE(actual[i].candidate == expected[i].candidate);
+    REQUIRE(actual[i].kidney == expected[i].kidney);
+    REQUIRE(actual[i].offer == expected[i].offer);
+    REQUIRE(actual[i].month == expected[i].month);
+  }
+}
+
+// How centres and candidates answer. A model with centres cannot share with the nation.
+std::vector<std::string> random_answers(test::Dice& dice, const test::TempFolder& folder,
+                                        bool has_centres) {
+  std::vector<std::string> changes{
+      "years=1.5",
+      "candidates.initial=60",
+      "candidates.per_year=90",
+      "donors.per_year=40",
+      "donors.kidneys=" + dice.pick({"1", "2", "2", "2", "2", "2"}),
+      "donors.one_kidney=" + dice.pick({"none", "0.3", "donor.age > 45"}),
+      "offers.passes=" + dice.pick({"one", "one", "per-kidney"}),
+      "offers.accept=" +
+          dice.pick({"0.15", "{log_odds: -1 - 0.1 * offer.refusals + 2 * offer.both_kidneys}",
+                     "{log_odds: candidate.age / 50 - 3 + offer.out_of_sequence + 0.1 * "
+                     "offer.number - 0.2 * offer.refusals_at_centre + offer.centre_normal_2 / 2}"}),
+      "offers.forced_at=" + dice.pick({"none", "none", "none", "7"}),
+      "offers.unused_after=" + dice.pick({"none", "none", "9"}),
+      "offers.last_resort=" + dice.pick({"none", "likeliest"}),
+      "offers.dual=" + dice.pick({"{log_odds: donor.age / 30 - 3}", "{willing: candidate.age > 40}",
+                                  "{willing: 0.6, unused_after: 4, log_odds: -2}"})};
+  if (!has_centres) return changes;
+  const std::string places =
+      folder.write("six.csv",
+                   "name,latitude,longitude,share\na,40,-74,0.3\nb,42,-88,0.2\n"
+                   "c,30,-95,0.2\nd,41,-75,0.1\ne,34,-84,0.1\nf,39,-90,0.1\n");
+  changes.insert(
+      changes.end(),
+      {"sharing=none", "candidates.centres=" + places, "donors.sites=" + places,
+       "offers.centre_refusal=" + dice.pick({"none", "none", "{log_odds: distance_nm / 500 - 2}"}),
+       "offers.centre_accept={log_odds: 2 - mismatches.dr + 0.3 * offer.centres_refused + "
+       "offer.centre_normal_1 - offer.out_of_sequence}"});
+  return changes;
+}
+
+// Every phase but the last has an ending, so that each can begin.
+Policy random_phased_policy(test::Dice& dice, bool has_centres) {
+  std::string text =
+      "blood_rule: compatible\n"
+      "tiers: [{name: young, when: candidate.age < 35}, {name: close, when: mismatches.dr < 2},\n"
+      "        {name: rest, when: candidate.age < 70}]\n"
+      "points: {wait: floor(candidate.years_waiting * 4), match: -mismatches.b}\n"
+      "phases:\n";
+  const auto maybe = [&](const std::string& key, const std::string& value) {
+    if (dice.one_in(3)) text += "    " + key + ": " + value + "\n";
+  };
+  const std::size_t phases = 1 + dice.below(4);
+  for (std::size_t phase = 0; phase < phases; ++phase) {
+    text += "  - name: " + std::string(phase == 0 ? "first" : "later") + "\n";
+    if (phase + 1 < phases)
+      text += "    ends_after: " + dice.pick({"2", "floor(5 * uniform)", "donor.age / 10"}) + "\n";
+    maybe("for_donors", dice.pick({"donor.age < 50", "donor.age > 25"}));
+    maybe("when", dice.pick({"candidate.age > 30", "mismatches.a < 2"}));
+    maybe("through_tier", dice.pick({"young", "close"}));
+    maybe("out_of_sequence", "true");
+    maybe("both_kidneys", "true");
+    maybe("accept", "{log_odds: -0.5 * mismatches.abdr + 0.1 * offer.number}");
+    text += "    order: " +
+            dice.pick({"none", "points", "floor(candidate.age / 20)",
+                       has_centres ? "floor(distance_nm / 300)" : "mismatches.a"}) +
+            "\n";
+    if (!has_centres) continue;
+    maybe("refusals_per_centre", dice.pick({"1", "1 + 2 * uniform"}));
+    maybe("centre_accept", "{log_odds: 1 - distance_nm / 500}");
+  }
+  return test::policy_from(text);
+}
+
+// The further columns of the event tables, against the plain placements.
+void check_offers(const PlainModel& plain, const Scenario& scenario, const Run& run) {
+  const Layout layout = Study(scenario).layout();
+  const auto& fields = layout.further_columns.transplants;
+  for (std::size_t column = 0; column < fields.size(); ++column) {
+    const std::string& name = fields[column].quantity.name;
+    for (std::size_t row = 0; row < plain.placements().size(); ++row) {
+      const test::PlainPlacement& expected = plain.placements()[row];
+      const double value = run.events.further.transplants[column][row];
+      if (name == "phase") REQUIRE(fields[column].labels.at(std::lround(value)) == expected.phase);
+      if (name == "both_kidneys") REQUIRE((value == 1) == expected.both_kidneys);
+      if (name == "sequence_number") REQUIRE(value == expected.sequence_number);
+    }
+  }
+  const auto total = [&](const std::string& name) { return overall(layout, run, name); };
+  const auto count = [&](auto member, const auto& value) {
+    return std::ranges::count(plain.placements(), value, member);
+  };
+  CHECK(total("dual_transplants") == count(&test::PlainPlacement::both_kidneys, true));
+  CHECK(total("transplants_in_first") == count(&test::PlainPlacement::phase, std::string("first")));
+  const double on_offer =
+      total("kidneys_recovered") + total("kidneys_imported") - total("kidneys_exported");
+  CHECK(on_offer == total("transplants") + total("dual_transplants") + total("kidneys_unused"));
+  // The results leave out the national donors whose kidney nobody took, and their offers.
+  if (!scenario.model.sharing)
+    CHECK(total("offers_per_kidney") * on_offer == doctest::Approx(plain.offers_made()));
+}
+
 }  // namespace
+
+TEST_CASE("phases, centres' decisions and dual kidneys agree with the plain implementation" *
+          doctest::test_suite("slow")) {
+  test::Dice dice(17);
+  const test::TempFolder folder;
+  std::map<std::string, int> seen;
+  for (int round = 0; round < 90; ++round) {
+    INFO("round ", round);
+    const bool has_centres = round % 3 != 0;
+    Scenario scenario = test::random_scenario(dice, random_answers(dice, folder, has_centres));
+    scenario.warmup.reset();
+    scenario.policies = {random_phased_policy(dice, has_centres)};
+    const Run run = test::replicates_of(scenario).front().runs.front();
+    const PlainModel plain(scenario, scenario.policies.front(), run.events.donors);
+    require_same_transplants(run.events.transplants, plain.transplants());
+    check_offers(plain, scenario, run);
+    for (const test::PlainPlacement& placement : plain.placements()) {
+      ++seen[placement.phase];
+      if (placement.both_kidneys) ++seen["both kidneys"];
+      if (placement.sequence_number < static_cast<std::size_t>(placement.offer))
+        ++seen["reordered"];
+    }
+  }
+  for (const char* kind : {"first", "later", "last_resort", "both kidneys", "reordered"})
+    CHECK_MESSAGE(seen[kind] > 100, kind);
+}
 
 TEST_CASE("the engine makes the same transplants as a plain second implementation" *
           doctest::test_suite("slow")) {
@@ -224,15 +346,8 @@ TEST_CASE("the engine makes the same transplants as a plain second implementatio
     const Run run = test::replicates_of(scenario).front().runs.front();
     const auto& actual = run.events.transplants;
     const PlainModel plain(scenario, scenario.policies.front(), run.events.donors);
-    const auto& expected = plain.transplants();
-    REQUIRE(actual.size() == expected.size());
-    for (std::size_t i = 0; i < actual.size(); ++i) {
-      REQUIRE(actual[i].donor == expected[i].donor);
-      REQUIRE(actual[i].candidate == expected[i].candidate);
-      REQUIRE(actual[i].offer == expected[i].offer);
-      REQUIRE(actual[i].month == expected[i].month);
-      ++seen[origin_of({.id = actual[i].donor})];
-    }
+    require_same_transplants(actual, plain.transplants());
+    for (const TransplantRecord& transplant : actual) ++seen[origin_of({.id = transplant.donor})];
     if (!has_states) continue;
     check_states(plain, scenario, run);
     seen_with_states += static_cast<int>(actual.size());

@@ -184,6 +184,7 @@ struct DonorStream {
   std::vector<Trait> traits;  // the first of Labels::donor_traits
   std::vector<Site> sites;
   std::vector<CountedFrom> counted_from;
+  LinearPredictor one_kidney;  // the chance that a donor gives only one; 0 if empty
 };
 
 struct GraftModel {
@@ -245,6 +246,16 @@ struct Banding {
 // is empty, every donor suits everybody.
 using Suitability = std::vector<std::vector<double>>;
 
+// The two ways in which both of a donor's kidneys go to one candidate.
+struct DualTransplants {
+  bool are_possible() const { return !log_odds.empty() || !willing.empty(); }
+
+  LinearPredictor log_odds;  // that whoever accepts one kidney takes the other too
+  // The chance that a candidate has opted in to a policy's separate offers of both kidneys.
+  LinearPredictor willing;
+  std::optional<int> unused_after;  // refusals of those offers
+};
+
 struct OfferModel {
   double accept = 1;
   double crossmatch_sensitized = 0;  // the chance of a positive crossmatch
@@ -256,6 +267,11 @@ struct OfferModel {
   std::optional<int> unused_after;          // refusals of one kidney
   // The chance that a donor is ruled out for a candidate whose unacceptable antigens are unknown.
   LinearPredictor virtual_crossmatch;
+  bool one_pass = false;  // whoever refuses one kidney has refused the donor
+  // A centre's decision at its first candidate. If it is empty, every centre is willing.
+  LinearPredictor centre_accept_log_odds;
+  DualTransplants dual;
+  bool has_last_resort = false;  // a kidney that all refuse goes to the likeliest of them
 };
 
 // The rest of the country, with which zero-mismatch kidneys are shared.

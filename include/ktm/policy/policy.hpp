@@ -11,6 +11,7 @@
 
 #include "ktm/core/people.hpp"
 #include "ktm/expr/source.hpp"
+#include "ktm/model/model.hpp"
 
 namespace ktm {
 
@@ -56,6 +57,25 @@ struct PointsTerm {
   expr::Source value;
 };
 
+// A stretch of a donor's offers. It goes down the match run, and passes over those who have
+// refused already. An expression that is left out sets no limit.
+struct Phase {
+  std::string name = "standard";  // phases that share one are reported together
+  Location where;
+  std::optional<expr::Source> for_donors;
+  std::optional<expr::Source> when;                 // of the pair
+  std::optional<std::size_t> last_tier;             // an index into Policy::tiers
+  std::optional<expr::Source> order;                // lowest first, and ties as in the match run
+  bool by_points = false;                           // in place of `order`: the tiers are ignored
+  std::optional<expr::Source> ends_after;           // refusals in this phase
+  std::optional<expr::Source> refusals_per_centre;  // after which a centre is out for good
+  bool out_of_sequence = false;
+  bool both_kidneys = false;  // to one candidate, as an offer of its own
+  // Each of these that is not empty takes the place of the model's.
+  LinearPredictor accept_log_odds;
+  LinearPredictor centre_accept_log_odds;
+};
+
 struct FluidIndices;
 struct WhatIf;
 
@@ -74,6 +94,7 @@ struct Policy {
   std::shared_ptr<const FluidIndices> fluid;  // a Study works them out, if the policy reads them
   std::shared_ptr<const WhatIf> what_if;      // the world that it runs in, if not the scenario's
   MatchLevels matching{};                     // at which its expressions count mismatches
+  std::vector<Phase> phases;                  // without any, there is one with no limits
 };
 
 }  // namespace ktm

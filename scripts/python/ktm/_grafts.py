@@ -7,7 +7,8 @@ import pandas as pd
 # What was not known at the transplant, or is no variable of an expression.
 OF_THE_STUDY = (
     "point policy arrived_month entry first_listed_month exit exit_month origin transplanted "
-    "exported unused a1 a2 b1 b2 dr1 dr2 removal_cause removal_month final_state death_month"
+    "exported unused a1 a2 b1 b2 dr1 dr2 removal_cause removal_month final_state death_month "
+    "offers centres_refused"
 ).split()
 
 

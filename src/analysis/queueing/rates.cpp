@@ -75,6 +75,10 @@ std::vector<std::string> lost_offers(const Model& model) {
     ways.emplace_back("kidneys that are given up after many refusals (offers.unused_after)");
   if (!offers.centre_refusal_log_odds.empty())
     ways.emplace_back("centres that refuse a donor (offers.centre_refusal)");
+  if (!offers.centre_accept_log_odds.empty())
+    ways.emplace_back("centres that decide at their first candidate (offers.centre_accept)");
+  if (offers.dual.are_possible())
+    ways.emplace_back("that both kidneys may go to one candidate (offers.dual)");
   return ways;
 }
 

@@ -71,10 +71,13 @@ void add_further_locus(ModelColumns& columns, const Labels& labels, std::size_t 
       [locus](const Inputs& inputs) { return further_mismatches(inputs, locus); });
 }
 
-template <typename Subject>
-std::vector<EventField> fields_of(const Columns<Subject>& columns) {
+template <typename... Subjects>
+std::vector<EventField> fields_of(const Columns<Subjects>&... parts) {
   std::vector<EventField> fields;
-  for (const auto& column : columns) fields.push_back(column.field);
+  const auto add_fields = [&](const auto& columns) {
+    for (const auto& column : columns) fields.push_back(column.field);
+  };
+  (add_fields(parts), ...);
   return fields;
 }
 
@@ -125,7 +128,31 @@ ModelColumns::ModelColumns(const Model& model, const Features& features,
     add(transplants, {{name, "", "the trait " + name}, true},
         [i](const Inputs& inputs) { return inputs.values()[Inputs::transplant_traits + i]; });
   }
+  add_offers(features);
   add_outcomes(features);
+}
+
+void ModelColumns::add_offers(const Features& features) {
+  if (features.offer_counts) {
+    add(allocations, {{"offers", "offers", "offers that candidates answered"}},
+        [](const Allocation& allocation) { return allocation.offers; });
+    add(allocations,
+        {{"centres_refused", "centres", "refusals by centres at their first candidate"}},
+        [](const Allocation& allocation) { return allocation.centres_refused; });
+  }
+  if (!features.phases.empty()) {
+    add(placements, {{"phase", "", "the phase of the offers"}, false, features.phases},
+        [](const NamedPlacement& named) { return named.phase; });
+  }
+  if (features.sequence_numbers) {
+    add(placements, {{"sequence_number", "", "the recipient's place in the match run, from 1"}},
+        [](const NamedPlacement& named) { return named.placement.sequence_number; });
+  }
+  if (features.dual_transplants) {
+    add(placements,
+        {{"both_kidneys", "", "whether the recipient got both"}, false, {"false", "true"}},
+        [](const NamedPlacement& named) { return named.placement.offer.both_kidneys; });
+  }
 }
 
 void ModelColumns::add_outcomes(const Features& features) {
@@ -159,21 +186,21 @@ void ModelColumns::add_outcomes(const Features& features) {
 }
 
 FurtherColumns<EventField> ModelColumns::fields() const {
-  return {fields_of(patients), fields_of(donors), fields_of(transplants)};
+  return {fields_of(patients), fields_of(donors, allocations), fields_of(transplants, placements)};
 }
 
 EventLog::EventLog(const ModelColumns& columns, std::size_t tier_count)
     : columns_(&columns), tier_count_(tier_count) {
   events_.further.patients.resize(columns.patients.size());
-  events_.further.donors.resize(columns.donors.size());
-  events_.further.transplants.resize(columns.transplants.size());
+  events_.further.donors.resize(columns.donors.size() + columns.allocations.size());
+  events_.further.transplants.resize(columns.transplants.size() + columns.placements.size());
 }
 
 template <typename Subject>
 void EventLog::append(const Columns<Subject>& columns, const Subject& subject,
-                      std::vector<std::vector<double>>& values) {
+                      std::vector<std::vector<double>>& values, std::size_t first) {
   for (std::size_t i = 0; i < columns.size(); ++i)
-    values[i].push_back(columns[i].value(subject, scratch_));
+    values[first + i].push_back(columns[i].value(subject, scratch_));
 }
 
 void EventLog::entered(Handle handle, const Patient& patient, PatientRecord::Entry entry) {
@@ -187,13 +214,15 @@ void EventLog::entered(Handle handle, const Patient& patient, PatientRecord::Ent
   set(columns_->final_state, handle, static_cast<double>(patient.state));
 }
 
-void EventLog::allocated(const DonorRecord& record) {
-  events_.donors.push_back(record);
-  append(columns_->donors, record.donor, events_.further.donors);
+void EventLog::allocated(const Allocation& allocation) {
+  events_.donors.push_back(allocation.record);
+  append(columns_->donors, allocation.record.donor, events_.further.donors);
+  append(columns_->allocations, allocation, events_.further.donors, columns_->donors.size());
 }
 
 void EventLog::transplanted(const Candidate& candidate, const Donor& donor,
-                            const Placement& placement, const Operation& operation) {
+                            const NamedPlacement& named, const Operation& operation) {
+  const Placement& placement = named.placement;
   const double month = operation.month;
   set(columns_->final_state, placement.recipient, static_cast<double>(StateId::graft));
   rows_[placement.recipient].transplant = static_cast<std::uint32_t>(events_.transplants.size());
@@ -204,7 +233,7 @@ void EventLog::transplanted(const Candidate& candidate, const Donor& donor,
                           .prognostic_index = operation.prognostic_index,
                           .candidate = candidate.id,
                           .donor = donor.id,
-                          .offer = static_cast<std::uint32_t>(placement.offer),
+                          .offer = static_cast<std::uint32_t>(placement.offer.number),
                           .tier = static_cast<std::uint32_t>(
                               static_cast<std::size_t>(placement.score.precedence) % tier_count_),
                           .prior_transplants = candidate.prior_transplants,
@@ -215,6 +244,7 @@ void EventLog::transplanted(const Candidate& candidate, const Donor& donor,
   }
   events_.transplants.push_back(record);
   append(columns_->transplants, operation.inputs, events_.further.transplants);
+  append(columns_->placements, named, events_.further.transplants, columns_->transplants.size());
 }
 
 void EventLog::stay_ended(Handle handle, const Patient& patient, double month) {

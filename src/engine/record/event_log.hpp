@@ -11,6 +11,11 @@
 
 namespace ktm {
 
+struct NamedPlacement {
+  Placement placement;
+  std::size_t phase = 0;  // an index into Features::phases
+};
+
 // The columns that a model adds to the event tables. Threads share it.
 struct ModelColumns {
   template <typename Subject>
@@ -26,6 +31,8 @@ struct ModelColumns {
   std::vector<Column<Patient>> patients;  // as at entry, but for those below
   std::vector<Column<Donor>> donors;
   std::vector<Column<Inputs>> transplants;
+  std::vector<Column<Allocation>> allocations;     // the last of the donors' table
+  std::vector<Column<NamedPlacement>> placements;  // the last of the transplants'
 
   // The places in `patients` of what is filled in later, where the model has it.
   std::optional<std::size_t> removal_cause;
@@ -34,6 +41,7 @@ struct ModelColumns {
   std::optional<std::size_t> death_month;
 
  private:
+  void add_offers(const Features& features);
   void add_outcomes(const Features& features);
 };
 
@@ -43,8 +51,8 @@ class EventLog {
   EventLog(const ModelColumns& columns, std::size_t tier_count);
 
   void entered(Handle handle, const Patient& patient, PatientRecord::Entry entry);
-  void allocated(const DonorRecord& record);
-  void transplanted(const Candidate& candidate, const Donor& donor, const Placement& placement,
+  void allocated(const Allocation& allocation);
+  void transplanted(const Candidate& candidate, const Donor& donor, const NamedPlacement& named,
                     const Operation& operation);
   void stay_ended(Handle handle, const Patient& patient, double month);
   void died_later(Handle handle, double month) { set(columns_->death_month, handle, month); }
@@ -59,7 +67,7 @@ class EventLog {
 
   template <typename Subject>
   void append(const std::vector<ModelColumns::Column<Subject>>& columns, const Subject& subject,
-              std::vector<std::vector<double>>& values);
+              std::vector<std::vector<double>>& values, std::size_t first = 0);
 
   void set(std::optional<std::size_t> column, Handle handle, double value);
 

@@ -1,7 +1,43 @@
 #include "engine/record/outputs.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
 namespace ktm {
 namespace {
+
+// All entries report the same, so the results have what any of them needs.
+void add_offer_features(const Scenario& scenario, Features& features) {
+  const auto add_phase = [&](std::string_view name, const Location& where) {
+    if (std::ranges::count(features.phases, name) > 0) return;
+    if (features.phases.size() == most_phase_names) {
+      throw UserError(where,
+                      fmt::format("the policies' phases have more than the limit of {} names "
+                                  "between them; give some the same name",
+                                  most_phase_names));
+    }
+    features.phases.emplace_back(name);
+  };
+  bool has_phases = false;
+  bool has_one_pass = false;
+  features.sequence_numbers = true;
+  for (const Policy& policy : scenario.policies) {
+    const OfferModel& offers = (policy.what_if ? policy.what_if->model : scenario.model).offers;
+    if (offers.has_last_resort) add_phase(last_resort_phase, {});
+    for (const Phase& phase : phases_of(policy)) add_phase(phase.name, phase.where);
+    has_phases = has_phases || offers.has_last_resort || !policy.phases.empty();
+    has_one_pass = has_one_pass || offers.one_pass;
+    // Going from the top, the match run lacks the candidates of centres that refuse beforehand.
+    if (!offers.one_pass && !offers.centre_refusal_log_odds.empty())
+      features.sequence_numbers = false;
+    if (offers.dual.are_possible()) features.dual_transplants = true;
+  }
+  std::ranges::sort(features.phases);
+  if (!has_phases) features.phases.clear();
+  features.offer_counts = has_phases || has_one_pass || features.dual_transplants;
+  features.sequence_numbers = features.sequence_numbers && features.offer_counts;
+}
 
 Features features_of(const Scenario& scenario) {
   const Model& model = scenario.model;
@@ -14,6 +50,7 @@ Features features_of(const Scenario& scenario) {
   for (const State& state : model.states) features.states.push_back(state.name);
   for (const Trait& trait : model.transplant.traits)
     features.transplant_traits.push_back(trait.name);
+  add_offer_features(scenario, features);
   return features;
 }
 

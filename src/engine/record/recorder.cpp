@@ -1,5 +1,6 @@
 #include "engine/record/recorder.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "model/occasions.hpp"
@@ -23,6 +24,12 @@ Recorder::Recorder(const Scenario& scenario, const Outputs& outputs, const Compi
       tally_(outputs.grouping, outputs.features, scenario.valuation, scenario.months),
       keeps_groups_(!outputs.dimensions.empty() || scenario.model.has_histories) {
   in_no_group_.fill(outputs.grouping.no_group());
+  const auto add_phase = [&](std::string_view name) {
+    const std::vector<std::string>& names = outputs.features.phases;
+    phase_names_.push_back(std::ranges::find(names, name) - names.begin());
+  };
+  for (const CompiledPhase& phase : policy.phases) add_phase(phase.source.name);
+  add_phase(last_resort_phase);
   if (outputs.event_columns) log_.emplace(*outputs.event_columns, policy.tier_count());
 }
 
@@ -63,7 +70,8 @@ void Recorder::moved_on(Handle handle, const Patient& patient) {
   keep(Start::stay, handle, groups_of(handle, patient, patient.since_month));
 }
 
-void Recorder::allocated(const DonorRecord& record) {
+void Recorder::allocated(const Allocation& allocation) {
+  const DonorRecord& record = allocation.record;
   Groups groups{outputs_->grouping.of(record.donor), in_no_group_};
   if (!outputs_->dimensions.empty())
     place(Dimension::Of::donor, inputs_at_recovery(record.donor), groups.further);
@@ -72,7 +80,8 @@ void Recorder::allocated(const DonorRecord& record) {
              record.transplanted + record.exported + record.unused);
   if (record.exported > 0) tally_.add(Sum::kidneys_exported, groups, record.exported);
   if (record.unused > 0) tally_.add(Sum::kidneys_unused, groups, record.unused);
-  if (log_) log_->allocated(record);
+  if (outputs_->features.offer_counts) tally_.add(Sum::offers, groups, allocation.offers);
+  if (log_) log_->allocated(allocation);
 }
 
 void Recorder::transplanted(const Patient& patient, const Donor& donor, const Placement& placement,
@@ -89,18 +98,24 @@ void Recorder::transplanted(const Patient& patient, const Donor& donor, const Pl
   tally_.transplant(groups, {.month = month,
                              .wait_months = month - candidate.listed_month,
                              .distance_nm = inputs[Inputs::distance_nm],
-                             .offer = placement.offer,
+                             .offer = placement.offer.number,
                              .zero_mismatch = total_mismatches(donor.hla, candidate.hla) == 0,
                              .cost = operation.cost,
                              .traits = inputs.subspan(Inputs::transplant_traits,
                                                       model_->transplant.traits.size())});
+  const std::size_t phase = phase_names_[placement.phase];
+  if (outputs_->features.offer_counts) {
+    tally_.add(phase_sum(phase), groups);
+    tally_.add(Sum::sequence_numbers, groups, static_cast<double>(placement.sequence_number));
+    if (placement.offer.both_kidneys) tally_.add(Sum::dual_transplants, groups);
+  }
   FollowUp& follow_up = follow_ups_[handle];
   keep(Start::stay, handle, groups);
   if (std::isnan(follow_up.first_transplant_month)) {
     follow_up.first_transplant_month = month;
     keep(Start::first_transplant, handle, groups);
   }
-  if (log_) log_->transplanted(candidate, donor, placement, operation);
+  if (log_) log_->transplanted(candidate, donor, {placement, phase}, operation);
 }
 
 void Recorder::count_gain(Handle handle, const Patient& recipient, const RestOfLife& with_kidney,

@@ -17,7 +17,7 @@ class Recorder {
   bool follows_for_life() const { return outputs_->features.follow_up; }
 
   void entered(Handle handle, const Patient& patient, PatientRecord::Entry entry);
-  void allocated(const DonorRecord& record);
+  void allocated(const Allocation& allocation);
   void transplanted(const Patient& patient, const Donor& donor, const Placement& placement,
                     const Operation& operation);
   void stay_ended(Handle handle, const Patient& patient, double month);  // as it was due to
@@ -87,8 +87,9 @@ class Recorder {
   Tally tally_;
   Grouping::Membership in_no_group_{};
   bool keeps_groups_;
-  std::vector<FollowUp> follow_ups_;  // by handle
-  std::vector<KeptGroups> kept_;      // likewise
+  std::vector<std::size_t> phase_names_;  // by Placement::phase, an index into Features::phases
+  std::vector<FollowUp> follow_ups_;      // by handle
+  std::vector<KeptGroups> kept_;          // likewise
   std::vector<double> scratch_;
   std::optional<EventLog> log_;
 };

@@ -15,28 +15,6 @@
 namespace ktm::io {
 namespace {
 
-// A map by the candidate's race, of maps by the donor's.
-Suitability read_suitability(const Field& field, const Labels& labels) {
-  if (field.is("none")) return {};
-  Suitability table;
-  for (const Field& of_candidate : entries_by_race(field, labels)) {
-    table.emplace_back();
-    for (const Field& cell : entries_by_race(of_candidate, labels)) {
-      table.back().push_back(cell.number(probability));
-    }
-  }
-  return table;
-}
-
-LinearPredictor read_log_odds(const Field& field, Sources& sources) {
-  return read_predictor(field.with_keys({"log_odds"})["log_odds"], sources);
-}
-
-std::optional<int> read_offer_count(const std::optional<Field>& field) {
-  if (!field || field->is("none")) return std::nullopt;
-  return static_cast<int>(field->count(1, most_people));
-}
-
 // Where each band begins.
 std::vector<double> read_bounds(const Field& field, Range range) {
   std::vector<double> bounds;
@@ -65,34 +43,6 @@ std::vector<double> read_age_groups(const Field& field) {
 }
 
 }  // namespace
-
-void read_offers(const Field& section, Sources& sources, Model& model) {
-  section.with_keys({"accept", "crossmatch", "forced_at", "suitability", "centre_refusal",
-                     "unused_after", "virtual_crossmatch"});
-  OfferModel& offers = model.offers;
-  if (const Field accept = section["accept"]; accept.is_map()) {
-    offers.accept_log_odds = read_log_odds(accept, sources);
-  } else if (names_table(accept) && !accept.text().starts_with('.')) {
-    accept.fail(fmt::format("is {}; give a probability, or an expression as {{log_odds: ...}}",
-                            in_quotes(accept.text())));
-  } else {
-    offers.accept = accept.number(probability);
-  }
-  if (const Field crossmatch = section["crossmatch"]; !crossmatch.is("none")) {
-    crossmatch.with_keys({"sensitized", "unsensitized"});
-    offers.crossmatch_sensitized = crossmatch["sensitized"].number(probability);
-    offers.crossmatch_unsensitized = crossmatch["unsensitized"].number(probability);
-  }
-  offers.forced_at = read_offer_count(section["forced_at"]);
-  offers.unused_after = read_offer_count(section.find("unused_after"));
-  offers.suitability = read_suitability(section["suitability"], model.labels);
-  offers.virtual_crossmatch = read_optional_predictor(section, "virtual_crossmatch", sources);
-  if (const auto refusal = find_used(section, "centre_refusal")) {
-    if (model.centres.empty())
-      refusal->fail("needs centres to refuse; give 'candidates.centres', or write 'none'");
-    offers.centre_refusal_log_odds = read_log_odds(*refusal, sources);
-  }
-}
 
 void read_dimensions(const Field& root, Model& model) {
   if (const auto ages = find_used(root["groups"], "age")) model.age_groups = read_age_groups(*ages);

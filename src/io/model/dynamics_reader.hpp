@@ -2,10 +2,8 @@
 
 #include "io/files/sources.hpp"
 
-// How offers are answered, and how results are grouped. Each needs the model's labels and streams.
+// How results are grouped. It needs the model's labels.
 namespace ktm::io {
-
-void read_offers(const Field& section, Sources& sources, Model& model);
 
 // The keys `groups.age` and `dimensions`.
 void read_dimensions(const Field& root, Model& model);

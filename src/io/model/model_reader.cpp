@@ -7,6 +7,7 @@
 #include "io/model/demography_reader.hpp"
 #include "io/model/dynamics_reader.hpp"
 #include "io/model/hla_reader.hpp"
+#include "io/model/offers_reader.hpp"
 #include "io/model/quantities_reader.hpp"
 #include "io/model/sites_reader.hpp"
 #include "io/model/states_reader.hpp"
@@ -136,9 +137,9 @@ Model read_model(const Field& root, Sources& sources) {
       root["candidates"].with_keys({"per_year", "trend", "arrivals", "initial", "sex", "race",
                                     "age", "blood_type", "hla", "sensitized", "body_surface_area",
                                     "traits", "centres", "initial_years_waiting", "antibodies"});
-  const Field donors =
-      root["donors"].with_keys({"per_year", "kidneys", "sex", "race", "age", "blood_type",
-                                "a2_share", "a2b_share", "hla", "traits", "sites", "counted_from"});
+  const Field donors = root["donors"].with_keys({"per_year", "kidneys", "one_kidney", "sex", "race",
+                                                 "age", "blood_type", "a2_share", "a2b_share",
+                                                 "hla", "traits", "sites", "counted_from"});
 
   Model model;
   Labels& labels = model.labels;
@@ -154,6 +155,7 @@ Model read_model(const Field& root, Sources& sources) {
   read_states(root, sources, model);
   if (const Field costs = root["costs"]; !costs.is("none") && names_table(costs["transplant"]))
     model.transplant.cost = read_predictor(costs["transplant"], sources);
+  model.donors.one_kidney = read_optional_chance(donors, "one_kidney", sources);
   read_offers(root["offers"], sources, model);
   read_antibodies(root, model);
   read_dimensions(root, model);

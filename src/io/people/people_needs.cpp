@@ -50,7 +50,8 @@ bool is_taken_by_trait(const PeopleFile& file, const Labels& labels, std::size_t
 InputSet inputs_read(const Model& model, const Purposes& purposes) {
   try {
     InputSet inputs;
-    for (const Policy& policy : purposes.policies) inputs |= policy_reads(policy, model);
+    for (const Policy& policy : purposes.policies)
+      inputs |= policy_reads(policy, model, purposes.simulates);
     return purposes.simulates ? inputs | model_reads(model) : inputs;
   } catch (const expr::UnknownName& error) {
     throw with_column_as_remedy(error);

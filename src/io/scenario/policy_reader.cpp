@@ -8,6 +8,7 @@
 #include "expr/syntax.hpp"
 #include "io/model/definitions_reader.hpp"
 #include "io/scenario/eligibility_reader.hpp"
+#include "io/scenario/phases_reader.hpp"
 
 namespace ktm::io {
 namespace {
@@ -39,7 +40,8 @@ std::vector<Tier> read_tiers(const Field& field) {
 }
 
 Policy read_policy_file(const Field& root) {
-  root.with_keys(with_eligibility_keys({"format", "parameters", "definitions", "tiers", "points"}));
+  root.with_keys(
+      with_eligibility_keys({"format", "parameters", "definitions", "tiers", "points", "phases"}));
   Policy policy;
   if (const auto parameters = root.find("parameters")) {
     limit_parts(*parameters);
@@ -100,6 +102,8 @@ Policy read_policy(Yaml& entry, const std::string& path, const Labels& labels, S
       sources.policy(is_short ? Field(field["policy"].node(), path) : field["policy"]);
   Policy policy = read_policy_file(Field(file));
   read_eligibility(Field(file), field, labels, policy);
+  if (const auto phases = Field(file).find("phases"))
+    policy.phases = read_phases(*phases, policy.tiers, sources);
 
   if (const auto parameters = field.find("parameters")) {
     std::vector<std::string> known;
