@@ -40,7 +40,8 @@ class SyntheticExtract {
 
   std::string row(int number) {
     constexpr int today = 19700;
-    const int listed = today - 1 - static_cast<int>(below(35 * 365));
+    constexpr std::size_t days_of_listings = 12775;
+    const int listed = today - 1 - static_cast<int>(below(days_of_listings));
     const int end = std::min(listed + static_cast<int>(below(2600)), today);
     const unsigned centre = below(250);
     std::string text = fmt::format(
