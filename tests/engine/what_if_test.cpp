@@ -98,9 +98,13 @@ TEST_CASE("a key that cannot change in the middle of a run is refused") {
   CHECK_REFUSED(run("candidates: {initial: 5}"), "cannot change 'candidates.initial'");
   CHECK_REFUSED(run("groups.race: [a, b]"), "measured in the same way");
   CHECK_REFUSED(run("donors.per_yeer: 5"), "did you mean 'per_year'");
-  CHECK_REFUSED(run("definitions.x: 5"), "no such definition");
-  CHECK_REFUSED(run("waitlist.removals.new.rate: 1"), "changes the list of removals");
-  CHECK_REFUSED(run("states.new: {death_rate: 1, quality: 1}"), "changes the list of states");
+  CHECK_REFUSED(run("definitions.x: 5"), "the scenario has no 'x' under 'definitions'");
+  CHECK_REFUSED(run("donor.per_year: 5"), "did you mean 'donors'");
+  CHECK_REFUSED(run("donors.per_year: +10"), "takes the new value itself");
+  CHECK_REFUSED(run("donors.per_year: 70, donors: {per_year: 80}"), "given twice");
+  CHECK_REFUSED(run("donors.race.black: 0.3"), "(under 'policies.1.set')");
+  CHECK_REFUSED(run("waitlist.removals.new.rate: 1"), "add it there with a rate of 0");
+  CHECK_REFUSED(run("states.new: {death_rate: 1, quality: 1}"), "has no 'new' under 'states'");
   CHECK_REFUSED(run("donors.traits.new: 1"), "changes the list of traits");
   CHECK_REFUSED(run("costs: {waitlist_year: 1, transplant: 1, graft_year: 1}"), "which metrics");
   CHECK_REFUSED(run("donors.per_year: 1e8, sharing: none"), "past the limit");

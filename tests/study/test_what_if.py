@@ -122,5 +122,7 @@ def test_a_follow_up_says_when_it_loses_people_or_counts_no_cost():
     assert "name a state in graft.not_relisted_to" in ktm("check", "study.yaml").stderr
     write_study(**STATES)
     assert ktm("check", "study.yaml").stderr.count("state") == 0
+    write_what_if({"graft.not_relisted_to": "none"})
+    assert "name a state in graft.not_relisted_to" in ktm("check", "study.yaml").stderr
     write_study(**STATES, costs={"waitlist_year": 1, "transplant": 1, "graft_year": 1})
     assert "'states.dialysis' has no 'yearly_cost'" in ktm("check", "study.yaml").stderr

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "io/model/model_fields.hpp"
 #include "io/model/model_reader.hpp"
 #include "io/model/strata.hpp"
@@ -158,6 +160,19 @@ double read_state_cost(const Field& root, const std::optional<Field>& field) {
   return root["costs"][key].number(price);
 }
 
+// The keys that would name a state for those who now leave the model alive.
+std::set<std::string> ways_out_of(const Model& model) {
+  std::set<std::string> keys;
+  for (const Removal& removal : model.removals) {
+    if (removal.to.empty()) keys.insert("waitlist.removals." + removal.cause + ".to");
+  }
+  if (model.has_histories && model.recorded_removals_to.empty())
+    keys.insert("waitlist.removals.recorded.to");
+  if (model.graft.relist < 1 && model.graft.not_relisted_to.empty())
+    keys.insert("graft.not_relisted_to");
+  return keys;
+}
+
 }  // namespace
 
 void read_states(const Field& root, Sources& sources, Model& model) {
@@ -184,15 +199,9 @@ std::vector<std::string> notes_on_states(const Field& root, const Scenario& scen
                     entry.name()));
   }
   if (!scenario.follows_for_life) return notes;
-  const Model& model = scenario.model;
-  std::vector<std::string> missing;
-  for (const Removal& removal : model.removals) {
-    if (removal.to.empty()) missing.push_back("waitlist.removals." + removal.cause + ".to");
-  }
-  if (model.has_histories && model.recorded_removals_to.empty())
-    missing.emplace_back("waitlist.removals.recorded.to");
-  if (model.graft.relist < 1 && model.graft.not_relisted_to.empty())
-    missing.emplace_back("graft.not_relisted_to");
+  std::set<std::string> missing;
+  for (const Policy& policy : scenario.policies)
+    missing.merge(ways_out_of(policy.what_if ? policy.what_if->model : scenario.model));
   if (!missing.empty()) {
     notes.push_back(fmt::format(
         "some people leave the model alive, and the lifetime results count no years for them after "

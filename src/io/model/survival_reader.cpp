@@ -65,6 +65,12 @@ HazardSteps hazard_from_rows(const StratumRows& stratum, const std::string& prob
     throw UserError(table.header(), fmt::format("the table has both '{}' and '{}'; keep only one",
                                                 rate_name, probability_name));
   }
+  if (!rate_column && !table.find_column(probability_name)) {
+    throw UserError(table.header(),
+                    fmt::format("the table lacks the column '{}' and the column '{}'; give yearly "
+                                "probabilities in the first, or rates in the second",
+                                probability_name, rate_name));
+  }
   const std::size_t column = rate_column ? *rate_column : table.column(probability_name);
   HazardSteps steps;
   for (const auto& [years_in_state, band] : by_years_in_state(stratum)) {

@@ -50,9 +50,10 @@ void check_key(const Setting& setting, const Scenario& scenario) {
       path.ends_with('.'))
     setting.refuse("it is no key path; write one such as donors.per_year");
   if (std::ranges::count(model_keys(), section) == 0) {
-    setting.refuse(
-        "only the model's keys, such as donors.per_year, can differ between entries; give other "
-        "keys outside 'policies', or under 'sweep'");
+    setting.refuse(fmt::format(
+        "only the model's keys can differ between entries, and the study's own go outside "
+        "'policies' or under 'sweep'; {}",
+        suggest(section, model_keys())));
   }
   if (is_any({"groups", "dimensions", "discount"}))
     setting.refuse("all entries are measured in the same way; give it outside 'policies'");
@@ -72,16 +73,42 @@ void check_key(const Setting& setting, const Scenario& scenario) {
         "these people come on the dates in their file, whatever the rate; resample the file in "
         "'replay'");
   }
-  // A misspelt name would add a definition that nothing reads, and so change nothing in silence.
-  if (section != "definitions" || path == section) return;
-  std::vector<std::string> defined;
-  for (const expr::Definition& definition : scenario.model.definitions) {
-    if (is_within(path, "definitions." + definition.name)) return;
-    defined.push_back(definition.name);
+}
+
+// "+10" would be read as 10, where its writer means ten more.
+void check_value(const Setting& setting) {
+  const std::string& text = setting.value->text;
+  if (text.starts_with('+') || text.ends_with('%')) {
+    setting.refuse(
+        fmt::format("{} looks like a change, and 'set' takes the new value itself; write that as a "
+                    "plain number",
+                    in_quotes(text)));
   }
-  setting.refuse("the model has no such definition; " +
-                 (defined.empty() ? "add it under 'definitions'"
-                                  : suggest(path.substr(section.size() + 1), defined)));
+}
+
+// An entry can change what these maps hold, and can add nothing to them. A misspelt definition
+// would otherwise be a new one that nothing reads, and change nothing in silence.
+void check_names(const Setting& setting, const Model& model) {
+  const auto require_known = [&](const std::string& map, const auto& items, auto name_of,
+                                 std::string_view remedy) {
+    if (setting.path == map || !is_within(setting.path, map)) return;
+    const std::string_view below = std::string_view(setting.path).substr(map.size() + 1);
+    std::vector<std::string> names;
+    for (const auto& item : items) {
+      names.push_back(std::invoke(name_of, item));
+      if (is_within(below, names.back())) return;
+    }
+    const std::string_view typed = map == "definitions" ? below : below.substr(0, below.find('.'));
+    setting.refuse(fmt::format("the scenario has no {} under '{}'; {}{}", in_quotes(typed), map,
+                               remedy, names.empty() ? "" : ", or " + suggest(typed, names)));
+  };
+  constexpr std::string_view unused = "add it there with a rate of 0";
+  require_known("definitions", model.definitions, &expr::Definition::name, "add it there");
+  require_known("states", model.states, &State::name, "add it there");
+  if (!is_within(setting.path, "waitlist.removals.recorded"))
+    require_known("waitlist.removals", model.removals, &Removal::cause, unused);
+  for (const State& state : model.states)
+    require_known("states." + state.name + ".exits", state.exits, &Removal::cause, unused);
 }
 
 // The people of the warm-up hold places in these lists, so the lists must stay as they are.
@@ -119,12 +146,23 @@ std::shared_ptr<const WhatIf> read_what_if(const Field& set, Yaml tree, const Wo
     set.fail("needs keys of the model and their values; write such as {donors.per_year: 200}");
   std::vector<Setting> settings;
   list_settings(set.node(), "", settings);
-  for (const Setting& setting : settings) check_key(setting, baseline);
+  for (const Setting& setting : settings) {
+    check_key(setting, baseline);
+    check_value(setting);
+    check_names(setting, baseline.model);
+    if (std::ranges::count(settings, setting.path, &Setting::path) > 1)
+      setting.refuse("it is given twice; keep only one");
+  }
 
   const std::vector<Yaml>& values = set.node().children;
   for (const Yaml& value : values) overlay_at(tree, value.key, value.key_where, value);
   Scenario changed = baseline;
-  read(tree, changed);
+  try {
+    read(tree, changed);
+  } catch (const UserError& error) {
+    // The mistake may show in a line of the model that is right without this entry.
+    throw UserError(fmt::format("{} (under {})", error.what(), set.name()));
+  }
   for (const Yaml& value : values) copy_paths(node_at(tree, value.key, value.key_where), value);
   require_same_lists(set, changed.model, baseline.model);
   return std::make_shared<WhatIf>(
