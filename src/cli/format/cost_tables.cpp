@@ -49,16 +49,16 @@ std::string cost_notes(std::span<const CostEffectivenessRow> rows, const CostQue
   const auto add_if = [&](auto applies, const char* note) {
     if (std::ranges::any_of(rows, applies)) notes += note;
   };
-  using Row = CostEffectivenessRow;
-  add_if([](const Row& row) { return row.verdict.starts_with("perhaps"); },
+  using Entry = CostEffectivenessRow;
+  add_if([](const Entry& row) { return row.verdict.starts_with("perhaps"); },
          "'perhaps' marks a verdict on the means that the intervals do not bear out.\n");
-  add_if([](const Row& row) { return row.cost_per_qaly.value > 0 && row.qalys.mean < 0; },
+  add_if([](const Entry& row) { return row.cost_per_qaly.value > 0 && row.qalys.mean < 0; },
          "For a worse but cheaper entry, the ratio is the saving for each QALY lost: more is "
          "better.\n");
-  add_if([](const Row& row) { return std::isinf(row.cost_per_qaly.interval.high); },
+  add_if([](const Entry& row) { return std::isinf(row.cost_per_qaly.interval.high); },
          "A ratio is unbounded when the change in QALYs may be 0. More replicates may bound it.\n");
   add_if(
-      [](const Row& row) {
+      [](const Entry& row) {
         return row.cost_per_qaly.interval.low < 0 && std::isfinite(row.cost_per_qaly.interval.low);
       },
       "A ratio's interval reaches below 0 when the change in cost may have the other sign.\n");
