@@ -27,19 +27,22 @@ class Answers {
 
   explicit Answers(std::size_t centres) : centres_(std::max<std::size_t>(centres, 1)) {}
 
-  // Forgets everything. Entries carry the donor's number, so that none needs to be cleared.
+  // Forgets everything. Centres carry the donor's number, so that none needs to be cleared.
   void next_donor() {
     ++donor_;
     offers = refusals = centres_refused = 0;
     overrulable.clear();
+    for (const Handle handle : answered_) has_answered_[handle] = false;
+    answered_.clear();
   }
 
   bool has_answered(Handle handle) const {
-    return handle < answered_.size() && answered_[handle] == donor_;
+    return handle < has_answered_.size() && has_answered_[handle];
   }
   void remember(Handle handle) {
-    if (handle >= answered_.size()) answered_.resize(2 * std::size_t{handle} + 1);
-    answered_[handle] = donor_;
+    if (handle >= has_answered_.size()) has_answered_.resize(2 * std::size_t{handle} + 1);
+    has_answered_[handle] = true;
+    answered_.push_back(handle);
   }
 
   Centre& centre(std::size_t index) {
@@ -55,7 +58,8 @@ class Answers {
 
  private:
   std::uint32_t donor_ = 0;
-  std::vector<std::uint32_t> answered_;  // by handle: the latest donor about whom they answered
+  std::vector<Handle> answered_;
+  std::vector<bool> has_answered_;  // by handle; as bits, a national list's fit the cache
   std::vector<Centre> centres_;
 };
 
