@@ -84,6 +84,9 @@ struct Scenario {
   std::optional<StoppingRule> stop;
   std::shared_ptr<const Replay> replay;  // people from files, in place of the model's streams
   bool follows_for_life = false;         // whoever is alive at the end is followed until death
+  // The results also have the metrics that these would bring, such as those of their phases. So
+  // studies of different parts of one list of policies have the same layout.
+  std::vector<Policy> measured_as;
 };
 
 }  // namespace ktm
