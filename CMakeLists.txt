@@ -6,7 +6,7 @@ option(KTM_BUILD_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVE
 option(KTM_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 set(KTM_SANITIZE OFF CACHE STRING
   "thread for ThreadSanitizer; address or ON for AddressSanitizer and UndefinedBehaviorSanitizer")
-set(KTM_FILES_PER_UNIT 16 CACHE STRING "How many files of a folder are compiled as one")
+set(KTM_FILES_PER_UNIT 16 CACHE STRING "How many files of a folder are compiled as one, or layer")
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)

@@ -1,5 +1,6 @@
 # Most of a file's compile time goes into its headers, so a folder's files are compiled several at a
-# time. Their private names must therefore differ.
+# time. Their private names must therefore differ. With KTM_FILES_PER_UNIT=layer, each folder of src/
+# is one unit with all its subfolders, which suits a build that is made only once.
 function(ktm_join_units target)
   if(KTM_FILES_PER_UNIT LESS 2)
     return()
@@ -12,6 +13,11 @@ function(ktm_join_units target)
     cmake_path(ABSOLUTE_PATH source)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(RELATIVE_PATH folder)
+    if(KTM_FILES_PER_UNIT STREQUAL "layer")
+      string(REGEX REPLACE "^(src/)?([^/]+).*" "\\2" layer "${folder}")
+      set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${layer})
+      continue()
+    endif()
     string(MAKE_C_IDENTIFIER "${folder}" name)
     list(LENGTH files_of_${name} place)
     list(APPEND files_of_${name} ${source})
