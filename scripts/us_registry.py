@@ -7,26 +7,33 @@ import csv
 import io
 import subprocess
 import tempfile
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
+import yaml
 
 ROOT = Path(__file__).resolve().parent.parent
-YEARS = 7  # so that some recipients are followed for five
+
+# The figures to which the model is fitted are in its own file.
+CALIBRATION = yaml.safe_load((ROOT / "models/us-2024/model.yaml").read_bytes())["calibrate"]
+TARGETS: dict[str, float] = {
+    name: target["value"] for name, target in CALIBRATION["targets"].items()
+}
+YEARS: int = CALIBRATION["set"]["years"]
 
 KIDNEYS_RECOVERED = 31_686
-UNUSED = 0.293
-UNUSED_AT_HIGH_KDPI = 0.713
+UNUSED = TARGETS["unused"]
+UNUSED_AT_HIGH_KDPI = TARGETS["unused_high_kdpi"]
 UNUSED_FROM_55 = 0.547
 MEDIAN_RAW_KDRI = 1.40436817065005
-DEATHS_PER_100_YEARS = 5.0
-REMOVAL_RATES = {"living_donor": 0.0678, "illness": 0.0419}
+DEATHS_PER_100_YEARS = TARGETS["list_deaths"]
+REMOVAL_RATES = {cause: TARGETS[cause] for cause in ["living_donor", "illness"]}
 
 # Five years after a transplant from a deceased donor. A death counts as a lost graft.
-PATIENT_SURVIVAL = {"18-34": 0.9566, "35-49": 0.91374, "50-64": 0.82029, "65+": 0.70132}
-GRAFT_SURVIVAL = {"18-34": 0.82222, "35-49": 0.83539, "50-64": 0.76807, "65+": 0.66054}
+AGES = ["18-34", "35-49", "50-64", "65+"]
+PATIENT_SURVIVAL = {ages: TARGETS[f"alive_{ages[:2]}"] for ages in AGES}
+GRAFT_SURVIVAL = {ages: TARGETS[f"graft_{ages[:2]}"] for ages in AGES}
 PATIENT_SURVIVAL_BY_RACE = {
     "white": 0.82494,
     "black": 0.83684,
@@ -75,10 +82,10 @@ class Run:
         return self.mean("all_cause_graft_survival_5y", by, group)
 
 
-def simulate(seed: int, replicates: int, settings: Sequence[str] = ()) -> Run:
+def simulate(seed: int, replicates: int) -> Run:
     program = ROOT / "build/ktm"
     flags = [f"--seed={seed}", f"--replicates={replicates}", "--quiet"]
-    flags += [word for setting in [*SETTINGS, *settings] for word in ["--set", setting]]
+    flags += [word for setting in SETTINGS for word in ["--set", setting]]
     with tempfile.TemporaryDirectory() as folder:
         result = Path(folder) / "us-2024.h5"
         scenario = ROOT / "scenarios/us-2024.yaml"

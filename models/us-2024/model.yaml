@@ -76,7 +76,7 @@ donors:
     findings: normal
 
 definitions:
-  # scripts/fit-us-2024 sets the numbers whose names begin with fitted_.
+  # `ktm calibrate` sets the numbers whose names begin with fitted_, as the end of this file says.
   fitted_accept: -2.97
   fitted_accept_kdri: 4.94
   fitted_list_death: -0.03
@@ -249,3 +249,42 @@ dimensions:
   # OPTN's bands of CPRA and KDPI are of whole percents.
   cpra: {of: floor(candidate.cpra + 0.5), from: [0, 1, 20, 80, 98]}
   kdpi: {of: floor(donor.kdpi + 0.5), from: [0, 21, 35, 86]}
+
+# What `ktm calibrate` fits. docs/validation.md gives the sources of the figures, which are published.
+# The ranges and the tolerances are assumed.
+calibrate:
+  policy: kas250
+  set:
+    years: 7 # so that some recipients are followed for five
+    replicates: 2
+    follow_up: none
+    warmup: {policy: kas250, years: 2}
+    dimensions.high_kdpi: {of: donor.kdpi, from: [0, 85]}
+  vary:
+    fitted_accept: {min: -6, max: 0, moves: [unused, unused_high_kdpi]}
+    fitted_accept_kdri: {min: 0, max: 10, moves: [unused, unused_high_kdpi]}
+    fitted_list_death: {min: -1, max: 1, moves: [list_deaths]}
+    fitted_living_donor: {min: -1, max: 1, moves: [living_donor]}
+    fitted_illness: {min: -1, max: 1, moves: [illness]}
+    fitted_death_18: {min: -1.5, max: 1.5, moves: [alive_18, graft_18]}
+    fitted_death_35: {min: -1.5, max: 1.5, moves: [alive_35, graft_35]}
+    fitted_death_50: {min: -1.5, max: 1.5, moves: [alive_50, graft_50]}
+    fitted_death_65: {min: -1.5, max: 1.5, moves: [alive_65, graft_65]}
+    fitted_failure_18: {min: -0.5, max: 2.5, moves: [alive_18, graft_18]}
+    fitted_failure_35: {min: -1.5, max: 1.5, moves: [alive_35, graft_35]}
+    fitted_failure_50: {min: -1.5, max: 1.5, moves: [alive_50, graft_50]}
+    fitted_failure_65: {min: -1.5, max: 1.5, moves: [alive_65, graft_65]}
+  targets:
+    unused: {metric: unused_share, value: 0.293, tolerance: 0.005}
+    unused_high_kdpi: {metric: unused_share, group: high_kdpi=85+, value: 0.713, tolerance: 0.01}
+    list_deaths: {metric: waitlist_deaths_per_100_years, value: 5.0}
+    living_donor: {metric: removals_living_donor, per: waitlist_years, value: 0.0678}
+    illness: {metric: removals_illness, per: waitlist_years, value: 0.0419}
+    alive_18: {metric: post_transplant_survival_5y, group: age=18-34, value: 0.9566, tolerance: 0.01}
+    alive_35: {metric: post_transplant_survival_5y, group: age=35-49, value: 0.91374, tolerance: 0.01}
+    alive_50: {metric: post_transplant_survival_5y, group: age=50-64, value: 0.82029, tolerance: 0.01}
+    alive_65: {metric: post_transplant_survival_5y, group: age=65+, value: 0.70132, tolerance: 0.01}
+    graft_18: {metric: all_cause_graft_survival_5y, group: age=18-34, value: 0.82222, tolerance: 0.01}
+    graft_35: {metric: all_cause_graft_survival_5y, group: age=35-49, value: 0.83539, tolerance: 0.01}
+    graft_50: {metric: all_cause_graft_survival_5y, group: age=50-64, value: 0.76807, tolerance: 0.01}
+    graft_65: {metric: all_cause_graft_survival_5y, group: age=65+, value: 0.66054, tolerance: 0.01}

@@ -17,6 +17,7 @@
 #include <ktm/policy/policy.hpp>
 #include <ktm/results/results.hpp>
 #include <ktm/results/run.hpp>
+#include <ktm/study/calibration.hpp>
 #include <ktm/study/search.hpp>
 #include <ktm/study/study.hpp>
 #include <ktm/study/theory.hpp>

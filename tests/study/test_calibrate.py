@@ -62,7 +62,7 @@ def test_it_finds_the_numbers_that_a_formula_gives():
     assert table.fitted["candidates.per_year"] == pytest.approx(180, rel=0.04)
     assert table.before["deaths"] == pytest.approx(20, rel=0.04)
     assert "missed" not in set(table.verdict)
-    assert "Note" not in notes
+    assert "undetermined" not in notes
     # Deaths alone tell the risk, so its leeway is their tolerance of 2% with their noise.
     assert 0.015 < table.leeway["risk"] < 0.05
 
@@ -318,6 +318,16 @@ def test_a_model_carries_its_own_calibration():
 
     Path("own.yaml").write_text(QUEUE.replace("plain-queue", "mine"))
     assert calibrate("own.yaml")[0].equals(calibrate(write_queue())[0])
+
+
+def test_us_2024_lists_every_fitted_number_with_targets_that_its_results_have():
+    model = yaml.safe_load((ROOT / "models/us-2024/model.yaml").read_bytes())
+    section = model["calibrate"]
+    assert set(section["vary"]) == {name for name in model["definitions"] if "fitted_" in name}
+    # As the scenario's own, it is checked without a national run.
+    small = {"model": "us-2024", "policies": ["kas250"], "calibrate": section}
+    Path("small.yaml").write_text(yaml.safe_dump(small))
+    assert "unused_high_kdpi" in ktm("check", "small.yaml").stdout
 
 
 def test_a_parameter_of_a_policy_can_be_fitted():

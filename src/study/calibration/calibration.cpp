@@ -54,6 +54,7 @@ class Descent {
 
   // False if no step is worth a trial.
   bool step() {
+    if (is_settled_) return false;
     const Region region{best_.position, radius_};
     Position least;
     Position most;
@@ -71,12 +72,17 @@ class Descent {
     const bool is_as_expected =
         distance_between(trial.misses, expected) < distance_between(best_.misses, expected) / 3;
     slopes_.learn(best_, trial, *trials_);
+    const bool has_gained_little = trial.misfit() > best_.misfit() / 2;
     if (trial.misfit() < best_.misfit()) {
       best_ = std::move(trial);
       radius_ = std::max(radius_, 2 * length);
     } else {
       radius_ = length / 2;
     }
+    // Further rounds would only chase the luck of these draws.
+    is_settled_ = has_gained_little && std::ranges::all_of(best_.misses, [](double miss) {
+                    return std::abs(miss) <= 1;
+                  });
     if (!is_as_expected && longest_move(slopes_.measured_at(), best_.position) > Slopes::nudge)
       slopes_ = Slopes(*calibration_, best_, *trials_);
     return true;
@@ -96,6 +102,7 @@ class Descent {
   CalibrationTrial best_;
   Slopes slopes_;
   double radius_ = 0.4;
+  bool is_settled_ = false;
 };
 
 }  // namespace

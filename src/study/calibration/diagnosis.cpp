@@ -18,38 +18,44 @@ std::string listed(const std::vector<std::string>& names) {
   return text;
 }
 
-// The half-width of a target's 95% interval, in tolerances.
-double noise_of(const CalibrationTrial& trial, std::size_t target) {
-  const std::size_t replicates = trial.figures[target].size();
-  return replicates > 1 ? standard_errors_for(1, replicates, 0.95) * trial.errors[target] : 0;
+// The half-width of a target's 95% interval, in tolerances. The fit and the check each tell of it.
+double noise_of(const CalibrationEnds& ends, std::size_t target) {
+  const std::size_t degrees_of_freedom = 2 * (ends.fitted.figures[target].size() - 1);
+  if (degrees_of_freedom == 0) return 0;
+  return standard_errors_for(1, degrees_of_freedom + 1, 0.95) *
+         std::hypot(ends.fitted.errors[target], ends.checked.errors[target]) / std::numbers::sqrt2;
+}
+
+bool is_near(double miss, const CalibrationEnds& ends, std::size_t target) {
+  return std::abs(miss) <= 1 + noise_of(ends, target);
 }
 
 TargetVerdict verdict_on(const CalibrationEnds& ends, std::size_t target) {
   const double miss = std::abs(ends.checked.misses[target]);
   if (miss <= 1) return TargetVerdict::met;
   // Both the fit and the check have their luck. A target that the fit itself missed has no excuse.
-  const bool was_fitted = std::abs(ends.fitted.misses[target]) <= 1 + noise_of(ends.fitted, target);
-  return was_fitted && miss <= 1 + std::numbers::sqrt2 * noise_of(ends.checked, target)
+  return is_near(ends.fitted.misses[target], ends, target) &&
+                 miss <= 1 + std::numbers::sqrt2 * noise_of(ends, target)
              ? TargetVerdict::within_noise
              : TargetVerdict::missed;
 }
 
 class Diagnosis {
  public:
-  Diagnosis(const Calibration& calibration, const CalibrationTrial& fitted, const Slopes& slopes)
-      : calibration_(&calibration), fitted_(&fitted), slopes_(&slopes) {}
+  Diagnosis(const Calibration& calibration, const CalibrationEnds& ends, const Slopes& slopes)
+      : calibration_(&calibration), ends_(&ends), slopes_(&slopes) {}
 
   // Each cause is told from the planes: by what they would reach within the ranges and beyond.
   void explain_misses(std::vector<std::string>& notes) const {
-    const std::vector<double> within = slopes_->misses_at(best_within(0), *fitted_);
+    const std::vector<double> within = slopes_->misses_at(best_within(0), ends_->fitted);
     const Position unbounded = best_within(100);
-    const std::vector<double> beyond = slopes_->misses_at(unbounded, *fitted_);
+    const std::vector<double> beyond = slopes_->misses_at(unbounded, ends_->fitted);
     std::vector<std::string> unmoved;
     std::vector<std::string> unfinished;
     std::vector<std::string> out_of_range;
     bool has_conflict = false;
     for (std::size_t i = 0; i < within.size(); ++i) {
-      if (!is_miss(fitted_->misses, i)) continue;
+      if (!is_miss(ends_->fitted.misses, i)) continue;
       const std::string& name = calibration_->targets[i].name;
       if (!slopes_->is_moved(i)) {
         unmoved.push_back(name);
@@ -77,7 +83,7 @@ class Diagnosis {
       const Calibration::Number& number = calibration_->numbers[i];
       notes.push_back(fmt::format("{} stopped at its '{}' of {}, and the targets ask for {}",
                                   in_quotes(number.key), unbounded[i] < 0 ? "min" : "max",
-                                  fitted_->values[i], unbounded[i] < 0 ? "less" : "more"));
+                                  ends_->fitted.values[i], unbounded[i] < 0 ? "less" : "more"));
     }
   }
 
@@ -103,12 +109,14 @@ class Diagnosis {
 
  private:
   Position best_within(double margin) const {
-    const std::size_t size = fitted_->position.size();
-    return slopes_->best(*fitted_, Position(size, -margin), Position(size, 1 + margin));
+    const std::size_t size = ends_->fitted.position.size();
+    return slopes_->best(ends_->fitted, Position(size, -margin), Position(size, 1 + margin));
   }
 
+  // Noisy slopes shorten a step, so a miss that it would mostly remove does not count.
   bool is_miss(const std::vector<double>& misses, std::size_t target) const {
-    return std::abs(misses[target]) > 1 + noise_of(*fitted_, target);
+    return !is_near(misses[target], *ends_, target) &&
+           std::abs(misses[target]) > std::abs(ends_->fitted.misses[target]) / 2;
   }
 
   // At a compromise, the targets that are off are those that pull against each other. A tight one
@@ -128,7 +136,7 @@ class Diagnosis {
   std::vector<std::size_t> ends_reached(const Position& unbounded) const {
     std::vector<std::size_t> numbers;
     for (std::size_t i = 0; i < unbounded.size(); ++i) {
-      const double place = fitted_->position[i];
+      const double place = ends_->fitted.position[i];
       if ((place == 0 && unbounded[i] < 0) || (place == 1 && unbounded[i] > 1))
         numbers.push_back(i);
     }
@@ -136,7 +144,7 @@ class Diagnosis {
   }
 
   const Calibration* calibration_;
-  const CalibrationTrial* fitted_;
+  const CalibrationEnds* ends_;
   const Slopes* slopes_;
 };
 
@@ -146,20 +154,26 @@ Calibrated diagnose(const Calibration& calibration, const CalibrationEnds& ends,
                     const Slopes& slopes) {
   Calibrated result{.replicates = ends.checked.figures.front().size()};
   std::vector<std::string> only_fitted;
+  std::vector<std::string> unsure;
   for (std::size_t i = 0; i < calibration.targets.size(); ++i) {
     result.targets.push_back({estimate(ends.given.figures[i]).mean,
                               estimate(ends.fitted.figures[i]).mean,
                               estimate(ends.checked.figures[i]), verdict_on(ends, i)});
-    if (result.targets.back().verdict == TargetVerdict::missed &&
-        std::abs(ends.fitted.misses[i]) <= 1 + noise_of(ends.fitted, i))
+    const TargetVerdict verdict = result.targets.back().verdict;
+    if (verdict == TargetVerdict::missed && is_near(ends.fitted.misses[i], ends, i))
       only_fitted.push_back(calibration.targets[i].name);
+    if (verdict == TargetVerdict::within_noise) unsure.push_back(calibration.targets[i].name);
   }
-  const Diagnosis diagnosis(calibration, ends.fitted, slopes);
+  const Diagnosis diagnosis(calibration, ends, slopes);
   diagnosis.explain_misses(result.notes);
   if (!only_fitted.empty()) {
     result.notes.push_back(
         fmt::format("the fit came near {} on its own draws, and not on fresh ones; add replicates",
                     listed(only_fitted)));
+  }
+  if (!unsure.empty()) {
+    result.notes.push_back(
+        fmt::format("it takes more replicates to tell a miss of {} from noise", listed(unsure)));
   }
   for (std::size_t i = 0; i < calibration.numbers.size(); ++i) {
     const Slopes::Freedom freedom = slopes.freedom_of(i, ends.fitted);
