@@ -117,3 +117,15 @@ def test_levels_that_differ_by_a_slip_are_pointed_out():
     COHORT.assign(centre=["West End", "West End.", "A+", "A-"] * 2).to_csv("c.csv")
     (note,) = [line for line in curves("c.csv", "--by", "centre").splitlines() if "levels" in line]
     assert "'West End' and 'West End.' are different levels" in note
+
+
+def test_a_sas_file_with_deleted_rows_is_refused():
+    path = ROOT / "tests/fuzz/seeds/table_file/small.sas7bdat"
+    with pd.read_sas(path, iterator=True) as layout:
+        last_page = path.stat().st_size - layout._page_length
+        page_type = last_page + layout._page_bit_offset
+    content = bytearray(path.read_bytes())
+    content[page_type] |= 128
+    Path("c.sas7bdat").write_bytes(content)
+    assert "rows that were deleted" in refusal("fit", "km", "c.sas7bdat", *FOLLOW_UP)
+    assert "its own begin with 'id,x'" in refusal("fit", "km", path, *FOLLOW_UP)

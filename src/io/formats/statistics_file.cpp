@@ -12,7 +12,7 @@
 
 #include "core/text.hpp"
 #include "io/formats/child_process.hpp"
-#include "io/formats/sas_transport.hpp"
+#include "io/formats/sas_checks.hpp"
 #include "io/formats/statistics_dates.hpp"
 #include "io/text/cell_text.hpp"
 #include "io/text/table_rows.hpp"
@@ -83,6 +83,7 @@ class StatisticsReader {
   std::optional<std::string> csv() {
     const bool is_transport = format_ == StatisticsFormat::sas_transport;
     if (is_transport) refuse_several_members(*stream_, *file_);
+    if (format_ == StatisticsFormat::sas) refuse_deleted_rows(*stream_, *file_);
     // Stata keeps its labels after the rows. Those of SAS are in another file.
     const bool has_labels = !is_transport && format_ != StatisticsFormat::sas;
     if (has_labels && !parse(ask_for_labels)) return std::nullopt;
@@ -188,7 +189,12 @@ class StatisticsReader {
   }
 
   void write_header() {
-    if (columns_.empty()) refuse_other_columns(all_names_, request_->expected, {*file_});
+    const auto is_there = [this](const std::string& name) {
+      return find_label(all_names_, column_name(name.substr(0, name.find(code_suffix))))
+          .has_value();
+    };
+    if (columns_.empty() || std::ranges::none_of(request_->expected, is_there))
+      refuse_other_columns(all_names_, request_->expected, {*file_});
     for (const Column& column : columns_) {
       write_cell(column.name);
       if (column.labels != nullptr) write_cell(column.name + std::string(code_suffix));
