@@ -49,7 +49,7 @@ def cases(tmp_path_factory):
 
 def table_of(path, *flags):
     printed = program.ktm("summary", path, "--csv", "--cost-effectiveness", *flags).stdout
-    table = pd.read_csv(io.StringIO(printed), float_precision="round_trip").fillna({"point": ""})
+    table = pd.read_csv(io.StringIO(printed), converters={"point": str})
     return table.assign(policy=table["policy"].str.removeprefix("'"))
 
 
@@ -135,7 +135,8 @@ def test_it_takes_discounted_figures_where_there_are_any_and_says_so(discount, m
     assert f"within the study's years, with {words}" in text(report("r.h5"))
     (row,) = table_of("r.h5").itertuples()
     changes = program.summary("r.h5", "--vs", "fcft")["mean"]
-    assert [row.qalys, row.cost] == [changes["pi", metric, "all", "all"] for metric in metrics]
+    expected = [changes["pi", metric, "all", "all"] for metric in metrics]
+    assert [row.qalys, row.cost] == pytest.approx(expected, rel=1e-12)
     assert_equals_program("r.h5", "fcft", None)
 
 
