@@ -17,18 +17,19 @@ constexpr Ends no_ends{no_ratio_value, no_ratio_value};
 // 0 for a fall, 1 for no change and 2 for a rise.
 std::size_t way_of(double change) { return change < 0 ? 0 : change > 0 ? 2 : 1; }
 
-bool is_borne_out(const Estimate& change) {
-  return change.n > 1 && way_of(change.ci_low) == way_of(change.ci_high);
+std::string doubt_about(const Estimate& change) {
+  return change.n > 1 && way_of(change.ci_low) == way_of(change.ci_high) ? "" : "perhaps ";
 }
 
 std::string verdict_of(const Estimate& qalys, const Estimate& cost) {
-  static constexpr std::array<std::array<const char*, 3>, 3> by_qalys_and_cost{
-      {{"worse but cheaper", "worse at the same cost", "worse and dearer"},
-       {"as good and cheaper", "no change", "as good but dearer"},
-       {"better and cheaper", "better at the same cost", "better but dearer"}}};
   if (qalys.n == 0 || cost.n == 0) return "undefined";
-  return std::string(is_borne_out(qalys) && is_borne_out(cost) ? "" : "perhaps ") +
-         by_qalys_and_cost.at(way_of(qalys.mean)).at(way_of(cost.mean));
+  const std::string of_qalys =
+      doubt_about(qalys) + std::array{"worse", "as good", "better"}.at(way_of(qalys.mean));
+  const std::string of_cost =
+      doubt_about(cost) + std::array{"cheaper", "at the same cost", "dearer"}.at(way_of(cost.mean));
+  if (cost.mean == 0) return of_qalys + " " + of_cost;
+  const bool point_one_way = (qalys.mean >= 0) == (cost.mean < 0);
+  return of_qalys + (point_one_way ? " and " : " but ") + of_cost;
 }
 
 }  // namespace

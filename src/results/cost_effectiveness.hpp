@@ -40,7 +40,7 @@ struct CostEffectiveness {
   Estimate qalys;
   Estimate cost;
 
-  // Such as "better and cheaper". It begins with "perhaps" unless both intervals bear it out.
+  // Such as "better and cheaper". A part that its interval leaves in doubt has "perhaps" before it.
   std::string verdict;
 
   // The cost of each QALY gained, or the saving for each QALY lost. Where there is nothing to trade

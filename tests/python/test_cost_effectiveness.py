@@ -26,10 +26,11 @@ CASES = {
     "dominant": (UP, -PRICE, "better and cheaper"),
     "dominated": (DOWN, PRICE, "worse and dearer"),
     "unclear": (UNCLEAR, PRICE, "perhaps better but dearer"),
-    "unknown": (UNCLEAR, UNCLEAR[::-1], "perhaps better but dearer"),
+    "unknown": (UNCLEAR, UNCLEAR[::-1], "perhaps better but perhaps dearer"),
     "hopeful": (UNCLEAR, -PRICE, "perhaps better and cheaper"),
+    "lost": (DOWN, UNCLEAR, "worse and perhaps dearer"),
     "discount": (0 * UP, -PRICE, "as good and cheaper"),
-    "=same": (0 * UP, 0 * UP, "no change"),
+    "=same": (0 * UP, 0 * UP, "as good at the same cost"),
 }
 TRADED = ["bought", "sold", "unclear", "unknown"]
 

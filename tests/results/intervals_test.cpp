@@ -191,9 +191,10 @@ TEST_CASE("each case has its name, and only a trade-off has a ratio") {
         Known{up, up, "better but dearer", 1}, Known{down, down, "worse but cheaper", 1},
         Known{none, up, "better at the same cost"}, Known{none, down, "worse at the same cost"},
         Known{up, none, "as good but dearer"}, Known{down, none, "as good and cheaper"},
-        Known{none, none, "no change"}, Known{down, maybe_up, "perhaps better and cheaper"},
-        Known{maybe_up, up, "perhaps better but dearer", 1.0 / 3},
-        Known{Numbers{6}, Numbers{2}, "perhaps better but dearer", 3}}) {
+        Known{none, none, "as good at the same cost"},
+        Known{down, maybe_up, "perhaps better and cheaper"},
+        Known{maybe_up, up, "better but perhaps dearer", 1.0 / 3},
+        Known{Numbers{6}, Numbers{2}, "perhaps better but perhaps dearer", 3}}) {
     const CostEffectiveness found = weigh(known.cost, known.qalys, {});
     CHECK(found.verdict == known.verdict);
     if (std::isnan(known.ratio)) {

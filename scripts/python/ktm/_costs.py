@@ -14,18 +14,9 @@ from ktm._moments import moments, standard_errors_for
 # Far above any currency's price of a QALY, and low enough that no sum of squares overflows.
 HIGHEST_THRESHOLD = 1e15
 
-# By the signs of the changes in QALYs and in cost.
-VERDICTS = {
-    (1, -1): "better and cheaper",
-    (1, 0): "better at the same cost",
-    (1, 1): "better but dearer",
-    (0, -1): "as good and cheaper",
-    (0, 0): "no change",
-    (0, 1): "as good but dearer",
-    (-1, -1): "worse but cheaper",
-    (-1, 0): "worse at the same cost",
-    (-1, 1): "worse and dearer",
-}
+# By the sign of the change.
+QALY_WORDS = {-1: "worse", 0: "as good", 1: "better"}
+COST_WORDS = {-1: "cheaper", 0: "at the same cost", 1: "dearer"}
 RATIO_COLUMNS = "cost_per_qaly cost_per_qaly_low cost_per_qaly_high ruled_out_low ruled_out_high"
 
 
@@ -114,9 +105,15 @@ def _columns(name: str, estimates: pd.DataFrame) -> dict[str, pd.Series]:
 def _verdict(qalys: Any, cost: Any) -> str:
     if not (qalys.n and cost.n):
         return "undefined"
-    is_borne_out = all(np.sign(part.ci_low) == np.sign(part.ci_high) for part in (qalys, cost))
-    words = VERDICTS[int(np.sign(qalys.mean)), int(np.sign(cost.mean))]
-    return words if is_borne_out else f"perhaps {words}"
+    of_qalys, of_cost = (
+        ("" if np.sign(part.ci_low) == np.sign(part.ci_high) else "perhaps ")
+        + words[int(np.sign(part.mean))]
+        for part, words in ((qalys, QALY_WORDS), (cost, COST_WORDS))
+    )
+    if cost.mean == 0:
+        return f"{of_qalys} {of_cost}"
+    point_one_way = (qalys.mean >= 0) == (cost.mean < 0)
+    return f"{of_qalys} {'and' if point_one_way else 'but'} {of_cost}"
 
 
 def _fieller(above: Any, below: Any) -> tuple[Any, ...]:

@@ -50,8 +50,8 @@ std::string cost_notes(std::span<const CostEffectivenessRow> rows, const CostQue
     if (std::ranges::any_of(rows, applies)) notes += note;
   };
   using Entry = CostEffectivenessRow;
-  add_if([](const Entry& row) { return row.verdict.starts_with("perhaps"); },
-         "'perhaps' marks a verdict on the means that the intervals do not bear out.\n");
+  add_if([](const Entry& row) { return row.verdict.find("perhaps") != std::string::npos; },
+         "'perhaps' marks what the means suggest but the intervals do not bear out.\n");
   add_if([](const Entry& row) { return row.cost_per_qaly.value > 0 && row.qalys.mean < 0; },
          "For a worse but cheaper entry, the ratio is the saving for each QALY lost: more is "
          "better.\n");
