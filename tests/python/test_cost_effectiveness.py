@@ -26,10 +26,11 @@ CASES = {
     "dominant": (UP, -PRICE, "better and cheaper"),
     "dominated": (DOWN, PRICE, "worse and dearer"),
     "unclear": (UNCLEAR, PRICE, "perhaps better but dearer"),
-    "unknown": (UNCLEAR, UNCLEAR[::-1], "perhaps better but dearer"),
+    "unknown": (UNCLEAR, UNCLEAR[::-1], "perhaps better but perhaps dearer"),
     "hopeful": (UNCLEAR, -PRICE, "perhaps better and cheaper"),
+    "lost": (DOWN, UNCLEAR, "worse and perhaps dearer"),
     "discount": (0 * UP, -PRICE, "as good and cheaper"),
-    "=same": (0 * UP, 0 * UP, "no change"),
+    "=same": (0 * UP, 0 * UP, "as good at the same cost"),
 }
 TRADED = ["bought", "sold", "unclear", "unknown"]
 
@@ -49,7 +50,7 @@ def cases(tmp_path_factory):
 
 def table_of(path, *flags):
     printed = program.ktm("summary", path, "--csv", "--cost-effectiveness", *flags).stdout
-    table = pd.read_csv(io.StringIO(printed), float_precision="round_trip").fillna({"point": ""})
+    table = pd.read_csv(io.StringIO(printed), converters={"point": str})
     return table.assign(policy=table["policy"].str.removeprefix("'"))
 
 
@@ -135,7 +136,8 @@ def test_it_takes_discounted_figures_where_there_are_any_and_says_so(discount, m
     assert f"within the study's years, with {words}" in text(report("r.h5"))
     (row,) = table_of("r.h5").itertuples()
     changes = program.summary("r.h5", "--vs", "fcft")["mean"]
-    assert [row.qalys, row.cost] == [changes["pi", metric, "all", "all"] for metric in metrics]
+    expected = [changes["pi", metric, "all", "all"] for metric in metrics]
+    assert [row.qalys, row.cost] == pytest.approx(expected, rel=1e-12)
     assert_equals_program("r.h5", "fcft", None)
 
 
