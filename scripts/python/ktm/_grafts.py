@@ -4,10 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-# What was not known at the transplant, or is no variable of an expression.
+# What was not known at the transplant, or is no variable of an expression. `removal_cause` would
+# belong here too, but release 0.1.0 offered that column.
 OF_THE_STUDY = (
     "point policy arrived_month entry first_listed_month exit exit_month origin transplanted "
-    "exported unused a1 a2 b1 b2 dr1 dr2 removal_cause removal_month final_state death_month"
+    "exported unused a1 a2 b1 b2 dr1 dr2 removal_month final_state death_month"
 ).split()
 
 

@@ -21,13 +21,13 @@ class Network {
  public:
   Network(const Supply& supply, const BloodRule& pairs, const ByBloodType& demand)
       : graph_(sink + 1) {
-    const double unlimited = 2 * total_supply(supply);
+    const double ample = 2 * total_supply(supply);
     for (std::size_t donor = 0; donor < donor_type_count; ++donor) {
       connect(source, donor, supply[donor], 0);
       const auto own = main_type(donor);
       for (std::size_t type = 0; type < blood_type_count; ++type) {
         if (!pairs[donor][type]) continue;
-        pair_arcs_[donor][type] = connect(donor, node_of(type), unlimited, type == own ? 0 : 1);
+        pair_arcs_[donor][type] = connect(donor, node_of(type), ample, type == own ? 0 : 1);
       }
     }
     for (std::size_t type = 0; type < blood_type_count; ++type) {

@@ -10,17 +10,15 @@ namespace ktm {
 namespace {
 
 namespace fs = std::filesystem;
-using Kind = Bundle::Kind;
-
-const char* word_for(Kind kind) {
-  if (kind == Kind::scenario) return "scenario";
-  if (kind == Kind::columns) return "column profile";
-  if (kind == Kind::hla) return "HLA table";
-  return kind == Kind::model ? "model" : "policy";
+const char* word_for(Bundle::Kind kind) {
+  if (kind == Bundle::Kind::scenario) return "scenario";
+  if (kind == Bundle::Kind::columns) return "column profile";
+  if (kind == Bundle::Kind::hla) return "HLA table";
+  return kind == Bundle::Kind::model ? "model" : "policy";
 }
 
-std::optional<fs::path> file_at(Kind kind, const fs::path& path) {
-  if (kind == Kind::model && io::is_file(path / "model.yaml")) return path / "model.yaml";
+std::optional<fs::path> file_at(Bundle::Kind kind, const fs::path& path) {
+  if (kind == Bundle::Kind::model && io::is_file(path / "model.yaml")) return path / "model.yaml";
   if (io::is_file(path)) return path;
   return std::nullopt;
 }

@@ -84,7 +84,7 @@ void AntigenNames::number_antigens(std::size_t locus, bool beside_drawn, Notes& 
 }
 
 void AntigenNames::note_doubts(Notes& notes) const {
-  std::set<std::string> unknown;
+  std::set<std::string> unlisted;
   std::set<std::string> apart;
   for (std::size_t locus = 0; locus < all_locus_count; ++locus) {
     for (const auto& [antigen, index] : indexes_[locus]) {
@@ -96,7 +96,7 @@ void AntigenNames::note_doubts(Notes& notes) const {
       const auto name = parse_hla_name(antigen);
       if (!drawn_[locus].empty() && !model_has(locus, antigen) &&
           !(name && equivalences().knows(*name))) {
-        unknown.insert(antigen);
+        unlisted.insert(antigen);
       }
     }
   }
@@ -106,11 +106,11 @@ void AntigenNames::note_doubts(Notes& notes) const {
         "policy's 'matching' is broad at that locus",
         some_of(apart)));
   }
-  if (!unknown.empty()) {
+  if (!unlisted.empty()) {
     notes.push_back(fmt::format(
         "the model does not know {}; each matches only itself, so a code for 'unknown' among them "
         "must be made missing in a column profile",
-        some_of(unknown)));
+        some_of(unlisted)));
   }
   if (unknown_alleles_.empty()) return;
   notes.push_back(fmt::format(
