@@ -52,6 +52,7 @@ RECIPIENTS: dict[str, dict[str, float]] = {
 SETTINGS = [
     "policies=[kas250]",
     f"years={YEARS}",
+    "follow_up=none",
     "dimensions.high_kdpi={of: donor.kdpi, from: [0, 85]}",
     "dimensions.donor_age={of: donor.age, from: [0, 55]}",
     f"dimensions.above_median={{of: donor.kdri_raw > {MEDIAN_RAW_KDRI}, from: [0, 1]}}",

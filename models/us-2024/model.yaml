@@ -77,19 +77,19 @@ donors:
 
 definitions:
   # `ktm calibrate` sets the numbers whose names begin with fitted_, as the end of this file says.
-  fitted_accept: -2.97
-  fitted_accept_kdri: 4.94
-  fitted_list_death: -0.03
-  fitted_living_donor: -0.01
-  fitted_illness: -0.20
-  fitted_death_18: 0.06
-  fitted_death_35: -0.24
-  fitted_death_50: -0.41
-  fitted_death_65: -0.51
-  fitted_failure_18: 1.20
-  fitted_failure_35: 0.53
-  fitted_failure_50: -0.07
-  fitted_failure_65: -0.17
+  fitted_accept: -3.035
+  fitted_accept_kdri: 5.12
+  fitted_list_death: -0.028
+  fitted_living_donor: -0.021
+  fitted_illness: -0.197
+  fitted_death_18: -0.592
+  fitted_death_35: -0.447
+  fitted_death_50: -0.473
+  fitted_death_65: -0.678
+  fitted_failure_18: 1.365
+  fitted_failure_35: 0.557
+  fitted_failure_50: 0.094
+  fitted_failure_65: 0.071
 
   # The Kidney Donor Risk Index as refitted in October 2024, and its percentile.
   donor.whole_age: floor(donor.age)
