@@ -33,6 +33,12 @@ void require_hazards_by_age(const Model& model) {
   require_plain_deaths(!model.inactivity || model.inactivity->death_hazard_ratio == 1,
                        "waitlist.inactive.death_hazard_ratio", "to 1");
   const auto require_by_age = [](const Stratified<HazardSteps>& rates, std::string_view key) {
+    if (rates.by_area() != nullptr) {
+      throw UserError(
+          fmt::format("the fluid model takes death rates by age, sex and race alone, and "
+                      "'{}' differs by area; give one table for all areas",
+                      key));
+    }
     if (!goes_by_time_in_state(rates)) return;
     throw UserError(
         fmt::format("the fluid model takes death rates by age, sex and race alone, and "

@@ -38,11 +38,12 @@ double youngest_age(const Scenario& scenario) {
   return youngest;
 }
 
-void require_same_results(const Layout& own, const Layout& baseline, const Location& where) {
+void require_same_results(const Outputs& own, const Outputs& baseline, const Location& where) {
   const auto same_metrics =
-      std::ranges::equal(own.metrics, baseline.metrics, {}, &Metric::name, &Metric::name);
-  if (same_metrics && own.groups == baseline.groups &&
-      own.further_columns == baseline.further_columns) {
+      std::ranges::equal(own.metrics.layout().metrics, baseline.metrics.layout().metrics, {},
+                         &Metric::name, &Metric::name);
+  if (same_metrics && own.layout.groups == baseline.layout.groups &&
+      own.layout.further_columns == baseline.layout.further_columns) {
     return;
   }
   throw UserError(where,
@@ -81,11 +82,13 @@ Engine::Engine(Scenario scenario) {
                     .emplace_back(std::make_unique<Setting>(as_seen_by(policy, plan), youngest,
                                                             &baseline().outputs.features))
                     .get();
-      require_same_results(setting->outputs.layout, layout(), policy.what_if->where);
+      require_same_results(setting->outputs, baseline().outputs, policy.what_if->where);
     }
     entries_.push_back({{policy, setting->scenario.model}, setting});
   }
-  if (plan.warmup) warmup_policy_.emplace(plan.warmup->policy, plan.model);
+  if (!plan.warmup) return;
+  const MatchPolicy& first = warmup_policy_.emplace(plan.warmup->policy, plan.model);
+  for (const Entry& entry : entries_) require_same_shapes(entry.policy.balances, first.balances);
 }
 
 Replicate Engine::run(std::size_t replicate, const Simd& simd, const MonthHook& after_month) const {
@@ -121,6 +124,7 @@ Replicate Engine::run(std::size_t replicate, const Simd& simd, const MonthHook& 
     }
     world.record_those_remaining();
     result.runs.push_back(recorder.take_run());
+    baseline().outputs.add_balances(entry.policy, world.balances(), result.runs.back());
   }
   return result;
 }

@@ -8,6 +8,7 @@
 #include "core/state_id.hpp"
 #include "hla/loci.hpp"
 #include "ktm/core/people.hpp"
+#include "policy/running_state.hpp"
 
 namespace ktm {
 
@@ -52,6 +53,7 @@ struct StartingState {
   std::vector<Patient> patients;  // in the order of their latest listing
   int kidneys_owed = 0;
   std::size_t warmup_months = 0;
+  Ledgers balances;
 };
 
 }  // namespace ktm

@@ -35,6 +35,7 @@ World::World(const Environment& environment, const MatchPolicy& policy, const St
       calendar_(horizon_months),
       national_donors_(environment_, list_, horizon_months),
       people_(row_of(further_state(environment.model->states.size()))) {
+  list_.state().carry_over(start.balances);
   // Growing would hold the patients twice over, and room that is never touched costs nothing.
   patients_.reserve(start.patients.size() + std::max(arrivals, start.patients.size()));
   for (const Patient& patient : start.patients) admit(patient, entry_in(patient.state));
@@ -144,6 +145,8 @@ void World::transplant(const Donor& donor, const Placement& placement, double mo
                                       placement.offer, month, scratch_);
   if (recorder_ != nullptr) recorder_->transplanted(patient, donor, placement, operation);
   if (follows_for_life()) live_out(environment_, patient, month, without_kidney_, scratch_);
+  for (int kidney = 0; kidney < placement.kidneys(); ++kidney)
+    list_.state().count_transplant(patient.candidate, donor, month);
   leave_state(placement.recipient);
   begin_graft(environment_, patient, operation, scratch_);
   enter_state(placement.recipient);
@@ -188,7 +191,7 @@ void World::record_those_remaining() {
 }
 
 StartingState World::hand_over() const {
-  StartingState state{{}, allocator_.kidneys_owed(), months_run_};
+  StartingState state{{}, allocator_.kidneys_owed(), months_run_, balances()};
   state.patients.reserve(std::reduce(people_.begin(), people_.end()));
   for (Patient patient : patients_) {
     if (!patient.present) continue;

@@ -26,6 +26,7 @@ class World {
 
   std::size_t months_run() const { return months_run_; }
   std::size_t list_size() const { return list_.size(); }
+  Ledgers balances() const { return list_.state().ledgers_at(static_cast<double>(months_run_)); }
 
   void record_those_remaining();
   StartingState hand_over() const;

@@ -41,6 +41,7 @@ enum class Op : std::uint8_t {
 struct Table {
   std::vector<double> breaks;
   std::vector<double> values;
+  std::uint32_t tag = 0;  // lets the caller recognise it in a graph
   bool operator==(const Table&) const = default;
 };
 
@@ -95,7 +96,8 @@ inline double entry_at(double x, std::span<const double> entries) {
 }
 
 inline double apply(Op op, double x, const Table& table) {
-  const auto& [breaks, values] = table;
+  const std::vector<double>& breaks = table.breaks;
+  const std::vector<double>& values = table.values;
   if (std::isnan(x)) return not_a_number;
   if (op == Op::lookup) return entry_at(x, values);
   const std::size_t above = count_at_most(breaks, x);

@@ -23,12 +23,13 @@ Scorer::Scorer(const CompiledPolicy& policy, const Simd& simd, Part part)
       kernels_(scan_kernels(simd)),
       pairs_(
           policy.graph, std::array{precedence_, policy.points},
-          depends::candidate | depends::mismatches | depends::position | depends::place,
+          depends::candidate | depends::mismatches | depends::position | depends::of_centre,
           [](const expr::Node& node) { return is_stored(node) || is_tabulated(node); }, simd),
       tabulated_(tabulated_among(pairs_.supplied(), policy.graph)),
       tables_(policy.graph, tabulated_, depends::mismatches, {}, simd),
       position_(input_among(pairs_.supplied(), policy.graph, Inputs::position)),
       distance_(input_among(pairs_.supplied(), policy.graph, Inputs::distance_nm)),
+      centre_(input_among(pairs_.supplied(), policy.graph, Inputs::candidate_centre)),
       positions_(kernels_) {
   for (std::size_t i = 0; i < policy.stored.size(); ++i) {
     if (std::ranges::count(pairs_.supplied(), policy.stored[i]) > 0) stored_.push_back(i);
@@ -62,6 +63,11 @@ void Scorer::score(const Rows& rows) {
     double* const column = pairs_.buffer(*distance_);
     for (std::size_t row = 0; row < rows.count; ++row)
       column[row] = inputs_->distances()[queue_->eligibilities[rows.slot(row)].centre];
+  }
+  if (centre_) {
+    double* const column = pairs_.buffer(*centre_);
+    for (std::size_t row = 0; row < rows.count; ++row)
+      column[row] = queue_->eligibilities[rows.slot(row)].centre;
   }
   pairs_.run(rows.count);
 }

@@ -59,6 +59,7 @@ class Scorer {
   expr::ColumnProgram tables_;
   std::optional<expr::NodeId> position_;
   std::optional<expr::NodeId> distance_;
+  std::optional<expr::NodeId> centre_;
   std::vector<std::size_t> stored_;  // the columns that are read
 
   const Donor* donor_ = nullptr;

@@ -74,17 +74,18 @@ void Waitlist::update(Handle handle) {
 }
 
 void Waitlist::refresh_state(double month) {
-  if (!state_.begin_count(month)) return;
-  for (const Queue& queue : queues_) {
-    for (std::size_t slot = 0; slot < queue.slots(); ++slot) {
-      if (queue.is_occupied(slot)) state_.count(queue.candidate(slot), month);
+  const bool is_counted = state_.begin_count(month);
+  if (is_counted) {
+    for (Queue& queue : queues_) {
+      for (std::size_t slot = 0; slot < queue.slots(); ++slot) {
+        if (queue.is_occupied(slot)) state_.count(queue.candidate(slot), month);
+      }
+      ++queue.state_changes;
     }
+    state_.end_count(size_);
   }
-  const std::vector<double> state = state_.values(size_);
-  for (Queue& queue : queues_) {
-    std::copy_n(state.begin(), queue.state.size(), queue.state.begin());
-    ++queue.state_changes;
-  }
+  if (!state_.settle_balances(month) && !is_counted) return;
+  for (Queue& queue : queues_) std::ranges::copy(state_.values(), queue.state.begin());
 }
 
 // Works out a slot's columns from its candidate.

@@ -60,9 +60,9 @@ struct Queue {
   std::array<Antigen, locus_count> highest_antigens{};  // of all who were ever in it
   std::size_t changes = 0;                              // how many have joined or left
   std::size_t renumberings = 0;                         // how often the gaps have been closed
-  std::size_t state_changes = 0;
-  std::vector<Slot> updated;  // since the gaps were closed, in order
-  std::vector<double> state;  // as CompiledPolicy::state_count
+  std::size_t state_changes = 0;  // but for the balances', which no bound or shortlist outlasts
+  std::vector<Slot> updated;      // since the gaps were closed, in order
+  std::vector<double> state;      // as CompiledPolicy::state_count
   std::vector<Handle> handles;
   std::vector<Eligibility> eligibilities;
   AntibodyIndex antibodies;
@@ -86,9 +86,11 @@ class Waitlist {
   // For someone whose traits or activity have changed, but not their blood type or listing.
   void update(Handle handle);
 
-  // Call it before each match run. At the first one of a month, it works out again whatever the
-  // policy reads of the list as a whole.
+  // Call it before each match run. It brings the balances up to date and, at the first one of a
+  // month, whatever the policy reads of the list as a whole.
   void refresh_state(double month);
+  RunningState& state() { return state_; }
+  const RunningState& state() const { return state_; }
 
   void prefetch_patient(Handle handle) const {
     if (handle < places_.size()) prefetch(places_[handle]);

@@ -13,6 +13,7 @@ struct Gaps {
   bool sensitized = false;
   bool place = false;  // a candidate's centre, or a donor's coordinates
   std::array<bool, locus_count> hla{};
+  bool place_has_areas = false;  // the person's place stands only for the areas that the file gives
 };
 
 }  // namespace ktm

@@ -24,6 +24,7 @@ double PairEvaluator::of_donor(const Predictor& predictor, Draws luck) {
 }
 
 double PairEvaluator::of_centre(const Predictor& predictor, std::size_t centre) {
+  inputs_[Inputs::candidate_centre] = static_cast<double>(centre);
   if ((predictor.dependencies() & depends::place) != 0) {
     if (std::exchange(distances_of_, donors_seen_) != donors_seen_)
       distances_ = ruler_.from(donor_->place);

@@ -4,18 +4,23 @@
 
 #include <cmath>
 #include <limits>
+#include <map>
 
 #include "hla/antigen_codes.hpp"
+#include "model/areas.hpp"
 #include "model/status.hpp"
 
 namespace ktm {
 namespace {
 
 // The occurrence that keeps a person's place apart from the draws of the traits.
-constexpr std::int64_t place_draws = 1;
+constexpr std::int64_t place_occurrence = 1;
 constexpr double longest_initial_wait_years = 60;
 
 bool any_antigen(std::size_t /*locus*/, Antigen /*antigen*/) { return true; }
+
+std::uint16_t& place_of(Candidate& candidate) { return candidate.centre; }
+std::uint16_t& place_of(Donor& donor) { return donor.site; }
 
 }  // namespace
 
@@ -25,41 +30,79 @@ Stratified<double> stratum_shares(const Labels& labels, const Demography& demogr
           }};
 }
 
-Population::Sampler::Sampler(const Labels& labels, const Demography& demography)
-    : sex_(demography.sex), strata_(labels, [&](std::size_t sex, std::size_t race) {
-        const std::vector<AgeBand>& bands = demography.age(sex, race);
-        Shares band_shares;
-        for (const AgeBand& band : bands) band_shares.push_back(band.share);
-        return Stratum{Categorical(demography.race(sex, race)),
-                       Categorical(demography.blood_type(sex, race)),
-                       HlaSampler(hla_frequencies(demography, sex * labels.races.size() + race)),
-                       Categorical(band_shares),
-                       bands,
-                       static_cast<std::uint8_t>(sex),
-                       static_cast<std::uint8_t>(race),
-                       demography.sex[sex] * demography.race(sex, race)[race],
-                       demography.blood_type(sex, race)};
-      }) {}
-
-template <typename Person>
-double Population::Sampler::draw(Draws& draws, Draws& further_draws, Person& person) const {
-  person.sex = static_cast<std::uint8_t>(sex_(draws.uniform()));
-  person.race = static_cast<std::uint8_t>(strata_(person.sex, 0).race(draws.uniform()));
-  const Stratum& stratum = strata_(person.sex, person.race);
-  person.blood_type = static_cast<BloodType>(stratum.blood_type(draws.uniform()));
-  set_tissue(person, stratum.hla(draws, further_draws));
-  return draw_age(draws, person.sex, person.race);
+Population::Sampler::Mix Population::Sampler::mix_at(const Labels& labels,
+                                                     const Demography& demography,
+                                                     const Site& place) {
+  const Shares& sexes = demography.sex_by_area.by_area() == nullptr
+                            ? demography.sex
+                            : at_place(demography.sex_by_area, place)(0, 0);
+  const auto stratum_of = [&](std::size_t sex, std::size_t race) {
+    const Shares& races = at_place(demography.race, place)(sex, race);
+    const Shares& blood_types = at_place(demography.blood_type, place)(sex, race);
+    const std::vector<AgeBand>& bands = at_place(demography.age, place)(sex, race);
+    Shares band_shares;
+    for (const AgeBand& band : bands) band_shares.push_back(band.share);
+    return Stratum{Categorical(races),
+                   Categorical(blood_types),
+                   Categorical(band_shares),
+                   bands,
+                   static_cast<std::uint8_t>(sex),
+                   static_cast<std::uint8_t>(race),
+                   sexes[sex] * races[race],
+                   blood_types};
+  };
+  return {Categorical(sexes), {labels, stratum_of}};
 }
 
-double Population::Sampler::draw_age(Draws& draws, std::size_t sex, std::size_t race) const {
-  const Stratum& stratum = strata_(sex, race);
-  const AgeBand& band = stratum.age_bands[stratum.age_band(draws.uniform())];
+Population::Sampler::Sampler(const Labels& labels, const Demography& demography,
+                             const std::vector<Site>& places)
+    : hla_(labels,
+           [&](std::size_t sex, std::size_t race) {
+             return HlaSampler(hla_frequencies(demography, sex * labels.races.size() + race));
+           }),
+      places_(places, labels),
+      draws_place_first_(draws_place_first(demography)) {
+  std::map<std::array<const void*, 4>, std::size_t> known;
+  const auto index_of = [&](const Site& place) {
+    const auto [found, is_new] = known.try_emplace(
+        {&at_place(demography.sex_by_area, place), &at_place(demography.race, place),
+         &at_place(demography.blood_type, place), &at_place(demography.age, place)},
+        mixes_.size());
+    if (is_new) mixes_.push_back(mix_at(labels, demography, place));
+    return found->second;
+  };
+  index_of({});
+  for (const Site& place : places) mix_of_place_.push_back(index_of(place));
+}
+
+// The place comes before whatever differs by area, and otherwise after the race.
+template <typename Person>
+double Population::Sampler::draw(Draws& draws, Draws& further_draws, Draws& place_draws,
+                                 Person& person) const {
+  std::uint16_t& place = place_of(person);
+  if (draws_place_first_) place = places_.index(place_draws);
+  const Mix& mix = draws_place_first_ ? mix_of(place) : mixes_.front();
+  person.sex = static_cast<std::uint8_t>(mix.sex(draws.uniform()));
+  person.race = static_cast<std::uint8_t>(mix.strata(person.sex, 0).race(draws.uniform()));
+  if (!draws_place_first_ && !places_.empty()) place = places_.index(place_draws, person.race);
+  const Stratum& stratum = mix_of(place).strata(person.sex, person.race);
+  person.blood_type = static_cast<BloodType>(stratum.blood_type(draws.uniform()));
+  set_tissue(person, hla_(person.sex, person.race)(draws, further_draws));
+  return stratum.age(draws);
+}
+
+double Population::Sampler::Stratum::age(Draws& draws) const {
+  const AgeBand& band = age_bands[age_band(draws.uniform())];
   return band.from + (band.to - band.from) * draws.uniform();
 }
 
 template <typename Person>
-void Population::Sampler::fill(Draws& draws, Draws& further_draws, Person& person, const Gaps& gaps,
+void Population::Sampler::fill(Draws& draws, Draws& further_draws, Draws& place_draws,
+                               Person& person, const Gaps& gaps,
                                const HlaSampler::Fits& fit) const {
+  std::uint16_t& place = place_of(person);
+  const std::vector<Stratum>& strata =
+      (gaps.place && !gaps.place_has_areas ? mixes_.front() : mix_of(place)).strata.values();
   // A file may have people of a kind that the model never draws.
   constexpr double least_share = 1e-30;
   const auto weight = [&](const Stratum& stratum) {
@@ -69,21 +112,25 @@ void Population::Sampler::fill(Draws& draws, Draws& further_draws, Person& perso
     return fits ? (stratum.share + least_share * least_share) * (of_type + least_share) : 0;
   };
   double left = 0;
-  for (const Stratum& stratum : strata_.values()) left += weight(stratum);
+  for (const Stratum& stratum : strata) left += weight(stratum);
   left *= draws.uniform();
-  const Stratum* chosen = strata_.values().data();
-  for (const Stratum& stratum : strata_.values()) {
+  const Stratum* chosen = strata.data();
+  for (const Stratum& stratum : strata) {
     if (left > 0 && weight(stratum) > 0) chosen = &stratum;
     left -= weight(stratum);
   }
   person.sex = chosen->sex_index;
   person.race = chosen->race_index;
-  set_tissue(person, chosen->hla.completed(draws, further_draws, tissue_of(person), gaps.hla, fit));
+  set_tissue(person, hla_(person.sex, person.race)
+                         .completed(draws, further_draws, tissue_of(person), gaps.hla, fit));
+  if (!gaps.place || places_.empty()) return;
+  place = gaps.place_has_areas ? places_.index_like(place_draws, person.race, places_[place])
+                               : places_.index(place_draws, person.race);
 }
 
 Population::Population(const Model& model)
-    : candidates_(model.labels, model.candidates.demography),
-      donors_(model.labels, model.donors.demography),
+    : candidates_(model.labels, model.candidates.demography, model.centres),
+      donors_(model.labels, model.donors.demography, model.donors.sites),
       matching_donors_(model),
       sensitized_(model.candidates.sensitized),
       log_bsa_mean_(model.candidates.log_bsa_mean, model, depends::listing),
@@ -91,8 +138,6 @@ Population::Population(const Model& model)
       a2_share_{0, model.donors.a2_share, 0, model.donors.a2b_share},
       candidate_traits_(TraitSampler::of_candidates(model)),
       donor_traits_(TraitSampler::of_donors(model)),
-      centres_(model.centres, model.labels),
-      donor_sites_(model.donors.sites, model.labels),
       cpra_trait_(cpra_index(model.labels)),
       draws_antibodies_(model.hla.draws_antibodies) {
   if (model.hla.gives_antibodies()) antibodies_.emplace(model, cpra_trait_);
@@ -102,19 +147,32 @@ Population::Population(const Model& model)
   }
 }
 
+double Population::chance_of_sensitized(const Candidate& candidate) const {
+  const Stratified<double>& chances =
+      sensitized_.by_area() == nullptr
+          ? sensitized_
+          : at_place(sensitized_, candidates_.places()[candidate.centre]);
+  return chances(candidate.sex, candidate.race);
+}
+
 Candidate Population::candidate(const Random& random, PersonId id, double month,
                                 std::vector<double>& scratch,
                                 std::optional<BloodType> blood_type) const {
   Candidate result{.arrived_month = month, .listed_month = month, .id = id};
   Draws draws = random.draws(Purpose::candidate_traits, id);
   Draws further_draws = random.draws(Purpose::candidate_further_hla, id);
+  Draws place_draws = random.draws(Purpose::candidate_details, id, place_occurrence);
   // A rare type takes many tries, but is seldom asked for: there are four on average.
   do {
-    result.born_month = month - candidates_.draw(draws, further_draws, result) * months_per_year;
+    // Where nothing differs by area, the place has no say in the type, and keeps its first draw.
+    Draws first_draws = place_draws;
+    const double age = candidates_.draw(
+        draws, further_draws, candidates_.differs_by_area() ? place_draws : first_draws, result);
+    result.born_month = month - age * months_per_year;
   } while (blood_type && result.blood_type != *blood_type);
-  result.sensitized = draws.chance(sensitized_(result.sex, result.race));
+  result.sensitized = draws.chance(chance_of_sensitized(result));
   result.body_surface_area = std::numeric_limits<double>::quiet_NaN();
-  draw_details(random, result, {.sensitized = true, .place = true}, scratch);
+  draw_details(random, result, {.sensitized = true}, scratch);
   return result;
 }
 
@@ -122,11 +180,12 @@ void Population::complete(const Random& random, Candidate& candidate, const Gaps
                           std::vector<double>& scratch) const {
   Draws draws = random.draws(Purpose::candidate_traits, candidate.id);
   Draws further_draws = random.draws(Purpose::candidate_further_hla, candidate.id);
-  candidates_.fill(draws, further_draws, candidate, gaps, [&](std::size_t locus, Antigen antigen) {
-    return !antibodies_ || !has_antibody_to(candidate, locus, antigen);
-  });
-  if (gaps.sensitized)
-    candidate.sensitized = draws.chance(sensitized_(candidate.sex, candidate.race));
+  Draws place_draws = random.draws(Purpose::candidate_details, candidate.id, place_occurrence);
+  candidates_.fill(draws, further_draws, place_draws, candidate, gaps,
+                   [&](std::size_t locus, Antigen antigen) {
+                     return !antibodies_ || !has_antibody_to(candidate, locus, antigen);
+                   });
+  if (gaps.sensitized) candidate.sensitized = draws.chance(chance_of_sensitized(candidate));
   draw_details(random, candidate, gaps, scratch);
 }
 
@@ -153,10 +212,6 @@ void Population::draw_details(const Random& random, Candidate& candidate, const 
       luck = random.draws(Purpose::antibodies, candidate.id);
       antibodies_->give(luck, candidate, has_recorded_cpra || !gaps.sensitized);
     }
-  }
-  if (gaps.place && !centres_.empty()) {
-    Draws luck = random.draws(Purpose::candidate_details, candidate.id, place_draws);
-    candidate.centre = centres_.index(luck, candidate.race);
   }
 }
 
@@ -201,25 +256,25 @@ Donor Population::donor(const Random& random, PersonId id, double month) const {
   Donor result{.arrived_month = month, .id = id};
   Draws draws = random.draws(Purpose::donor_traits, id);
   Draws further_draws = random.draws(Purpose::donor_further_hla, id);
-  result.age = donors_.draw(draws, further_draws, result);
+  Draws place_draws = random.draws(Purpose::donor_details, id, place_occurrence);
+  result.age = donors_.draw(draws, further_draws, place_draws, result);
   result.a2 = draws.chance(a2_share_[static_cast<std::size_t>(result.blood_type)]);
-  draw_details(random, result, true);
+  if (!donors_.places().empty())
+    result.place = donors_.places().place_near(place_draws, result.site);
+  Draws luck = random.draws(Purpose::donor_details, id);
+  draw_traits(luck, result);
   return result;
 }
 
 void Population::complete(const Random& random, Donor& donor, const Gaps& gaps) const {
   Draws draws = random.draws(Purpose::donor_traits, donor.id);
   Draws further_draws = random.draws(Purpose::donor_further_hla, donor.id);
-  donors_.fill(draws, further_draws, donor, gaps, any_antigen);
-  draw_details(random, donor, gaps.place);
-}
-
-void Population::draw_details(const Random& random, Donor& donor, bool with_place) const {
+  Draws place_draws = random.draws(Purpose::donor_details, donor.id, place_occurrence);
+  donors_.fill(draws, further_draws, place_draws, donor, gaps, any_antigen);
+  if (gaps.place && !donors_.places().empty())
+    donor.place = donors_.places().place_near(place_draws, donor.site);
   Draws luck = random.draws(Purpose::donor_details, donor.id);
   draw_traits(luck, donor);
-  if (!with_place || donor_sites_.empty()) return;
-  luck = random.draws(Purpose::donor_details, donor.id, place_draws);
-  donor.place = donor_sites_.place(luck, donor.race);
 }
 
 Donor Population::matching_donor(Draws& draws, const Candidate& candidate, double month) const {

@@ -43,26 +43,30 @@ class Population {
   // The draws that candidates and donors have in common.
   class Sampler {
    public:
-    Sampler(const Labels& labels, const Demography& demography);
+    Sampler(const Labels& labels, const Demography& demography, const std::vector<Site>& places);
 
-    // Sets the person's sex, race, blood type and HLA, and returns an age.
+    // Sets the person's place, sex, race, blood type and HLA, and returns an age.
     template <typename Person>
-    double draw(Draws& draws, Draws& further_draws, Person& person) const;
-    double draw_age(Draws& draws, std::size_t sex, std::size_t race) const;
-
-    // Draws the sex and the race given the blood type and each other, and then the HLA.
-    template <typename Person>
-    void fill(Draws& draws, Draws& further_draws, Person& person, const Gaps& gaps,
-              const HlaSampler::Fits& fit) const;
-    const HlaSampler& hla(std::size_t sex, std::size_t race) const {
-      return strata_(sex, race).hla;
+    double draw(Draws& draws, Draws& further_draws, Draws& place_draws, Person& person) const;
+    double draw_age(Draws& draws, std::size_t sex, std::size_t race) const {
+      return mixes_.front().strata(sex, race).age(draws);
     }
+
+    // Draws the sex and the race given the blood type and each other, and then the HLA and the
+    // place.
+    template <typename Person>
+    void fill(Draws& draws, Draws& further_draws, Draws& place_draws, Person& person,
+              const Gaps& gaps, const HlaSampler::Fits& fit) const;
+    const HlaSampler& hla(std::size_t sex, std::size_t race) const { return hla_(sex, race); }
+    bool differs_by_area() const { return mixes_.size() > 1; }
+    const SiteSampler& places() const { return places_; }
 
    private:
     struct Stratum {
+      double age(Draws& draws) const;
+
       Categorical race;
       Categorical blood_type;
-      HlaSampler hla;
       Categorical age_band;
       std::vector<AgeBand> age_bands;
       std::uint8_t sex_index;
@@ -70,14 +74,29 @@ class Population {
       double share;  // of everybody
       Shares blood_type_shares;
     };
-    Categorical sex_;
-    Stratified<Stratum> strata_;
+
+    // Who arrives in the places that share all their tables.
+    struct Mix {
+      Categorical sex;
+      Stratified<Stratum> strata;
+    };
+
+    static Mix mix_at(const Labels& labels, const Demography& demography, const Site& place);
+    const Mix& mix_of(std::size_t place) const {
+      return mixes_[place < mix_of_place_.size() ? mix_of_place_[place] : 0];
+    }
+
+    std::vector<Mix> mixes_;  // the first is of all areas together
+    std::vector<std::size_t> mix_of_place_;
+    Stratified<HlaSampler> hla_;
+    SiteSampler places_;
+    bool draws_place_first_;
   };
 
+  double chance_of_sensitized(const Candidate& candidate) const;
   void draw_traits(Draws& draws, Donor& donor) const;
   void draw_details(const Random& random, Candidate& candidate, const Gaps& gaps,
                     std::vector<double>& scratch) const;
-  void draw_details(const Random& random, Donor& donor, bool with_place) const;
 
   Sampler candidates_;
   Sampler donors_;
@@ -88,8 +107,6 @@ class Population {
   ByBloodType a2_share_;
   TraitSampler candidate_traits_;
   TraitSampler donor_traits_;
-  SiteSampler centres_;
-  SiteSampler donor_sites_;
   std::optional<Predictor> initial_wait_;
   Location initial_wait_where_;
   std::optional<std::size_t> cpra_trait_;

@@ -39,8 +39,7 @@ std::vector<ModelPredictor> predictors_of(const Model& model) {
     all.push_back({"transplant.traits." + trait.name, Decides::operation, trait.value});
   all.push_back({"costs.transplant", Decides::operation, model.transplant.cost});
   for (const Banding& dimension : model.dimensions)
-    all.push_back(
-        {"dimensions." + dimension.name, Decides::groups, {Factor{dimension.of, {{"", 1}}}}});
+    all.push_back({"dimensions." + dimension.name, Decides::groups, {Factor{dimension.of}}});
   std::erase_if(all, [](const ModelPredictor& one) { return one.predictor.empty(); });
   return all;
 }

@@ -24,7 +24,7 @@ OfferOdds::OfferOdds(const Model& model) {
   const OfferModel& offers = model.offers;
   constexpr expr::Dependencies at_offer = depends::pair | depends::offer;
   accept = compiled(offers.accept_log_odds, at_offer);
-  centre_refusal = compiled(offers.centre_refusal_log_odds, depends::donor | depends::place);
+  centre_refusal = compiled(offers.centre_refusal_log_odds, depends::donor | depends::of_centre);
   centre_accept = compiled(offers.centre_accept_log_odds, at_offer);
   dual = compiled(offers.dual.log_odds, at_offer);
   willing_for_dual = compiled(offers.dual.willing, depends::listing);

@@ -8,6 +8,7 @@
 
 #include "core/text.hpp"
 #include "expr/syntax.hpp"
+#include "model/areas.hpp"
 #include "model/hla_variables.hpp"
 #include "model/values/quantities.hpp"
 
@@ -193,6 +194,7 @@ void Inputs::set(const Candidate& candidate) {
   values_[body_surface_area] = candidate.body_surface_area;
   values_[prior_transplants] = candidate.prior_transplants;
   values_[relisted] = candidate.listed_month > candidate.arrived_month ? 1 : 0;
+  values_[candidate_centre] = candidate.centre;
   copy_antigens(candidate, &values_[candidate_antigens]);
   copy_traits(candidate.details.get(), &values_[candidate_traits]);
 }
@@ -203,6 +205,7 @@ void Inputs::set(const Donor& donor) {
   values_[donor_race] = donor.race;
   values_[donor_blood_type] = static_cast<double>(donor.blood_type);
   values_[donor_a2] = donor.a2 ? 1 : 0;
+  values_[donor_site] = donor.site;
   copy_antigens(donor, &values_[donor_antigens]);
   copy_traits(donor.details.get(), &values_[donor_traits]);
 }
@@ -232,7 +235,10 @@ void Inputs::set_mismatches(const Candidate& candidate, const Donor& donor) {
 InputSet reads(const expr::Graph& graph, std::span<const NodeId> roots) {
   InputSet inputs;
   for (const NodeId id : graph.schedule(roots)) {
-    if (graph[id].op == Op::input && graph[id].index < inputs.size()) inputs.set(graph[id].index);
+    const expr::Node& node = graph[id];
+    if (node.op == Op::input && node.index < Inputs::count) inputs.set(node.index);
+    if (node.op == Op::lookup && graph.table_of(node).tag != 0)
+      inputs.set(graph.table_of(node).tag);
   }
   return inputs;
 }
@@ -243,6 +249,7 @@ expr::Names model_variables(const Model& model, expr::Graph& graph, const MatchL
   add_candidate_variables(model.labels, graph, names);
   add_donor_variables(model.labels, graph, names);
   add_pair_variables(model, graph, names);
+  add_place_variables(model, graph, names);
   const NodeId since_listing = names.at("candidate.years_waiting").node;
   const NodeId credited = credited_wait(names, graph);
   for (const expr::Definition& definition : model.definitions) {
@@ -290,13 +297,15 @@ void define(std::span<const expr::Definition> definitions, expr::Graph& graph, e
 }
 
 void require_known(const expr::Source& source, const expr::Node& node, expr::Dependencies known) {
-  constexpr std::array<std::pair<expr::Dependencies, std::string_view>, 9> meanings{{
+  constexpr std::array<std::pair<expr::Dependencies, std::string_view>, 11> meanings{{
+      {depends::balance, "a balance"},
       {depends::transplant, "the traits of a transplant, which are drawn only once it is made"},
       {depends::mismatches, "the mismatches"},
       {depends::place, "distance_nm"},
       {depends::donor, "the donor"},
       {depends::position | depends::list_size, "candidate.waiting_rank"},
       {depends::candidate, "the candidate"},
+      {depends::centre, "the candidate's centre"},
       {depends::time, "what changes with time, such as an age or a wait"},
       {depends::offer, "offer.number or another variable of the offer"},
       {depends::state, "the state of the list"},
@@ -307,6 +316,17 @@ void require_known(const expr::Source& source, const expr::Node& node, expr::Dep
                            fmt::format("this cannot depend on {}; leave that out", meaning));
     }
   }
+}
+
+std::vector<std::string> key_labels(const expr::Source& source, const expr::Value& value,
+                                    bool has_bands) {
+  if (has_bands && !value.labels.empty())
+    throw expr::error_at(source, 0, "this is a category, which has no bands; remove 'from'");
+  if (has_bands || !value.labels.empty()) return value.labels;
+  if (value.is_condition) return {"false", "true"};
+  throw expr::error_at(source, 0,
+                       "this is a number, and needs 'from', where each of its bands begins; if it "
+                       "is an area, give it labels that are no numbers, such as R1");
 }
 
 NodeId compile_predictor(const LinearPredictor& predictor, const expr::Names& names,
@@ -332,6 +352,7 @@ Predictor::Predictor(const LinearPredictor& predictor, const Model& model, expr:
     names = with_typical_transplant(std::move(names), model, graph_);
   root_ = compile_predictor(predictor, names, known, graph_);
   require_further_loci(reads(), model, "the model");
+  require_place_values(reads(), model.labels);
   const std::vector<NodeId> schedule = graph_.schedule({&root_, 1});
   std::vector<NodeId> shared;
   std::vector<NodeId> others;

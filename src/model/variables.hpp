@@ -27,8 +27,11 @@ inline constexpr expr::Dependencies offer = 256;
 inline constexpr expr::Dependencies luck = 512;                 // the draws of a trait
 inline constexpr expr::Dependencies transplant = 1024;          // its traits
 inline constexpr expr::Dependencies typical_transplant = 2048;  // see with_typical_transplant
+inline constexpr expr::Dependencies centre = 4096;              // its areas and values
+inline constexpr expr::Dependencies balance = 8192;  // with `donor`, as each donor meets new counts
 
-inline constexpr expr::Dependencies listing = candidate | time;
+inline constexpr expr::Dependencies of_centre = place | centre;
+inline constexpr expr::Dependencies listing = candidate | centre | time;
 inline constexpr expr::Dependencies pair = listing | donor | mismatches | place;
 inline constexpr expr::Dependencies operation = pair | offer | transplant;
 inline constexpr expr::Dependencies prognosis = pair | typical_transplant;
@@ -68,6 +71,7 @@ class Inputs {
     body_surface_area,
     prior_transplants,
     relisted,
+    candidate_centre,
     candidate_antigens,  // two for each of the five loci; NaN where untyped
     donor_antigens = candidate_antigens + 2 * all_locus_count,
     donor_age = donor_antigens + 2 * all_locus_count,
@@ -75,6 +79,7 @@ class Inputs {
     donor_race,
     donor_blood_type,
     donor_a2,
+    donor_site,
     distance_nm,
     offer_number,  // the members of Offer, in its order
     offer_refusals,
@@ -112,8 +117,11 @@ class Inputs {
   std::array<double, count> values_ = unset;
 };
 
-// Which inputs some nodes need.
-using InputSet = std::bitset<Inputs::count>;
+// Which inputs some nodes need, and after those, which columns of the tables of places.
+using InputSet = std::bitset<Inputs::count + 2 * most_place_columns>;
+constexpr std::size_t place_column_bit(std::size_t column, bool of_donor) {
+  return Inputs::count + 2 * column + (of_donor ? 1 : 0);
+}
 InputSet reads(const expr::Graph& graph, std::span<const expr::NodeId> roots);
 
 // Every variable of the model's people, and the model's definitions. Its mismatches are those
@@ -130,6 +138,11 @@ void define(std::span<const expr::Definition> definitions, expr::Graph& graph, e
 
 // Throws UserError if the node depends on more than is `known` where the expression is used.
 void require_known(const expr::Source& source, const expr::Node& node, expr::Dependencies known);
+
+// The labels by which a value sorts people: a category's, a condition's, or none if it has bands.
+// Throws UserError for a number without bands, and for a category with them.
+std::vector<std::string> key_labels(const expr::Source& source, const expr::Value& value,
+                                    bool has_bands);
 
 // The sum of the factors, in their order. They may read only what is `known`.
 expr::NodeId compile_predictor(const LinearPredictor& predictor, const expr::Names& names,

@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "expr/syntax.hpp"
+#include "model/areas.hpp"
 #include "model/hla_variables.hpp"
 #include "model/occasions.hpp"
 #include "policy/fluid_variables.hpp"
@@ -16,7 +19,7 @@ using expr::NodeId;
 using expr::Op;
 
 constexpr expr::Dependencies known_to_policies =
-    depends::pair | depends::position | depends::list_size | depends::state;
+    depends::pair | depends::position | depends::list_size | depends::state | depends::balance;
 
 // The match run counts mismatches quickly at one level. That is the policy's, unless the model's
 // sharing needs its own.
@@ -24,8 +27,18 @@ MatchLevels counted_levels(const Policy& policy, const Model& model) {
   return model.sharing ? MatchLevels{} : policy.matching;
 }
 
+// One past the last input that the graph has, and at least Inputs::state.
+std::size_t inputs_in_use(const expr::Graph& graph) {
+  std::size_t count = Inputs::state;
+  for (NodeId id = 0; id < graph.size(); ++id) {
+    if (graph[id].op == Op::input) count = std::max<std::size_t>(count, graph[id].index + 1);
+  }
+  return count;
+}
+
 // The model's definitions and its graft index keep the model's own mismatches.
-expr::Names policy_names(const Policy& policy, const Model& model, expr::Graph& graph) {
+expr::Names policy_names(const Policy& policy, const Model& model, expr::Graph& graph,
+                         std::vector<CompiledBalance>& balances) {
   const MatchLevels counted = counted_levels(policy, model);
   expr::Names names = model_variables(model, graph, counted);
   const NodeId index =
@@ -35,8 +48,19 @@ expr::Names policy_names(const Policy& policy, const Model& model, expr::Graph& 
   add_fluid_variables(policy, graph, names);
   add_hla_variables(model, policy.matching, counted, graph, names);
   for (const auto& [name, value] : policy.parameters) names[name] = {graph.constant(value)};
+  for (const Balance& balance : policy.balances) {
+    const std::size_t first_input = inputs_in_use(graph);
+    balances.emplace_back(balance, names, first_input, graph).add_variables(graph, names);
+  }
   define(policy.definitions, graph, names);
   return names;
+}
+
+InputSet inputs_read_by(const CompiledPolicy& policy) {
+  InputSet inputs = reads(policy.graph, std::array{policy.precedence, policy.points});
+  for (const CompiledBalance& balance : policy.balances)
+    inputs |= reads(policy.graph, balance.roots());
+  return inputs;
 }
 
 }  // namespace
@@ -45,7 +69,7 @@ CompiledPolicy::CompiledPolicy(Policy policy, const Model& model)
     : source(std::move(policy)),
       matched(model.labels, counted_levels(source, model)),
       centres(model.centres) {
-  const expr::Names names = policy_names(source, model, graph);
+  const expr::Names names = policy_names(source, model, graph, balances);
   waiting_rank = names.at("candidate.waiting_rank").node;
   for (const auto& [name, when] : source.tiers) {
     conditions.push_back(when ? expr::compile_condition(*when, names, graph) : graph.constant(1));
@@ -70,18 +94,18 @@ CompiledPolicy::CompiledPolicy(Policy policy, const Model& model)
     points = terms.size() == 1 ? terms.back() : graph.call(Op::add, points, terms.back());
   }
 
-  require_further_loci(reads(graph, std::array{precedence, points}), model,
-                       "policy " + in_quotes(source.name));
+  const InputSet needed = inputs_read_by(*this);
+  require_further_loci(needed, model, "policy " + in_quotes(source.name));
+  require_place_values(needed, model.labels);
   stored = outermost(graph, std::array{precedence, points}, is_stored);
-  for (NodeId id = 0; id < graph.size(); ++id) {
-    if (graph[id].op == Op::input && graph[id].index >= input_count())
-      state_count = graph[id].index + 1 - Inputs::state;
-  }
-  phases = compile_phases(source, model,
-                          [&](expr::Graph& own) { return policy_names(source, model, own); });
+  state_count = inputs_in_use(graph) - Inputs::state;
+  phases = compile_phases(source, model, [&](expr::Graph& own) {
+    std::vector<CompiledBalance> unread;
+    return policy_names(source, model, own, unread);
+  });
   if (const LinearPredictor& chance = model.offers.virtual_crossmatch; !chance.empty()) {
-    virtual_crossmatch =
-        compile_predictor(chance, model_variables(model, graph), depends::candidate, graph);
+    virtual_crossmatch = compile_predictor(chance, model_variables(model, graph),
+                                           depends::candidate | depends::centre, graph);
     virtual_crossmatch_where = chance.front().variable.where;
   }
 }
@@ -99,10 +123,27 @@ Inputs CompiledPolicy::inputs_of_pair(const Candidate& candidate, const Donor& d
 InputSet policy_reads(Policy policy, const Model& model, bool makes_offers) {
   if (!policy.fluid) policy.fluid = stand_in_indices();
   const CompiledPolicy compiled(std::move(policy), model);
-  InputSet inputs = reads(compiled.graph, std::array{compiled.precedence, compiled.points});
+  InputSet inputs = inputs_read_by(compiled);
   if (!makes_offers) return inputs;
   for (const CompiledPhase& phase : compiled.phases) inputs |= phase.reads();
   return inputs;
+}
+
+std::vector<Quantity> balance_counts(const std::vector<Policy>& policies, const Model& model) {
+  std::vector<Quantity> counts;
+  std::set<std::string> known;
+  for (const Policy& policy : policies) {
+    if (policy.balances.empty()) continue;
+    Policy plain = policy;
+    if (!plain.fluid) plain.fluid = stand_in_indices();
+    const CompiledPolicy compiled(std::move(plain), model);
+    for (const CompiledBalance& balance : compiled.balances) {
+      for (const Quantity& count : balance.described()) {
+        if (known.insert(count.name).second) counts.push_back(count);
+      }
+    }
+  }
+  return counts;
 }
 
 bool is_stored(const expr::Node& node) { return node.dependencies == depends::candidate; }

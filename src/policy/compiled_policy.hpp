@@ -8,6 +8,7 @@
 #include "ktm/model/model.hpp"
 #include "ktm/policy/policy.hpp"
 #include "model/variables.hpp"
+#include "policy/balances.hpp"
 #include "policy/compiled_phase.hpp"
 
 namespace ktm {
@@ -48,7 +49,9 @@ struct CompiledPolicy {
   // The parts that depend on the candidate alone, which the list keeps as columns.
   std::vector<expr::NodeId> stored;
 
-  std::size_t state_count = 0;  // of the inputs from Inputs::state on
+  // The inputs from Inputs::state on are those of the fluid model's equity, and then the balances'.
+  std::size_t state_count = 0;
+  std::vector<CompiledBalance> balances;
 
   std::vector<CompiledPhase> phases;  // at least one
 
@@ -62,6 +65,9 @@ struct CompiledPolicy {
 // not need the fluid model's tables: without them, their variables count as reading all that any
 // such table could. Throws UserError.
 InputSet policy_reads(Policy policy, const Model& model, bool makes_offers = false);
+
+// The counts of all the policies' balances, each once. Throws UserError.
+std::vector<Quantity> balance_counts(const std::vector<Policy>& policies, const Model& model);
 
 // Whether a node is fixed from one listing to the next.
 bool is_stored(const expr::Node& node);

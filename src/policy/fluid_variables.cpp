@@ -114,6 +114,12 @@ FluidReads fluid_reads(const Policy& policy) {
   }
   for (const PointsTerm& term : policy.points) scan(term.value);
   for (const Phase& phase : policy.phases) std::ranges::for_each(expressions_of(phase), scan);
+  for (const Balance& balance : policy.balances) {
+    if (balance.when) scan(*balance.when);
+    for (const Balance::Key& key : balance.within) scan(key.of);
+    scan(balance.to);
+    if (balance.from) scan(*balance.from);
+  }
   return reads;
 }
 

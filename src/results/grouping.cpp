@@ -62,7 +62,8 @@ Grouping::Grouping(const Labels& labels, std::vector<int> ages,
   add(names[race], labels.races, both);
   add(names[age], band_labels({ages_.begin(), ages_.end()}), {.candidates = true});
   add(names[sensitized], {"false", "true"}, {.candidates = true});
-  for (const auto& [name, from, members] : further) add(name, band_labels(from), members);
+  for (const auto& [name, from, members, levels] : further)
+    add(name, from.empty() ? levels : band_labels(from), members);
 }
 
 void Grouping::add(const std::string& name, const std::vector<std::string>& levels,

@@ -17,11 +17,13 @@ struct Members {
   bool donors = false;
 };
 
-// A dimension that a model adds to the usual ones. Its levels are bands of a number.
+// A dimension that a model adds to the usual ones. Its levels are bands of a number, or else
+// labels.
 struct FurtherDimension {
   std::string name;
   std::vector<double> from;
   Members members;
+  std::vector<std::string> labels;
 };
 
 // Sorts people into the groups by which results are reported.
@@ -29,12 +31,15 @@ class Grouping {
  public:
   enum Dimension : std::uint8_t { all, blood_type, sex, race, age, sensitized, dimension_count };
 
-  // These keep a group's index within a byte.
+  // With no_group(), the indexes fit the bits that GroupedValues has for them.
+  using Index = std::uint16_t;
+  static constexpr std::size_t index_bits = 10;
+  static constexpr std::size_t most_groups = (std::size_t{1} << index_bits) - 1;
   static constexpr std::size_t most_further_dimensions = dimension_count;
   static constexpr std::size_t most_bands = 24;
 
   // Someone's group in each dimension, as an index into groups(), or no_group().
-  using Membership = std::array<std::uint8_t, dimension_count>;
+  using Membership = std::array<Index, dimension_count>;
 
   struct Groups {
     Membership usual{};
@@ -54,7 +59,7 @@ class Grouping {
   Members members_of(std::size_t group) const { return members_[group]; }
 
   // One past the last group, so that a tally can add to it without a test.
-  std::uint8_t no_group() const { return static_cast<std::uint8_t>(groups_.size()); }
+  Index no_group() const { return static_cast<Index>(groups_.size()); }
 
   Membership of(const Candidate& candidate, double month) const {
     return {index(all, 0),
@@ -69,7 +74,7 @@ class Grouping {
   Membership of(const Donor& donor) const;
 
   bool has_further() const { return first_.size() > dimension_count; }
-  std::uint8_t further_group(std::size_t dimension, std::size_t band) const {
+  Index further_group(std::size_t dimension, std::size_t band) const {
     return index(dimension_count + dimension, band);
   }
 
@@ -84,8 +89,8 @@ class Grouping {
     return level_by_age_[static_cast<std::size_t>(std::clamp(years, 0.0, oldest_bound_))];
   }
 
-  std::uint8_t index(std::size_t dimension, std::size_t level) const {
-    return static_cast<std::uint8_t>(first_[dimension] + level);
+  Index index(std::size_t dimension, std::size_t level) const {
+    return static_cast<Index>(first_[dimension] + level);
   }
 
   void add(const std::string& name, const std::vector<std::string>& levels, Members members);

@@ -31,7 +31,7 @@ struct RiskSet {
 }  // namespace
 
 void SurvivalCurves::add(const Grouping::Membership& groups, double months, End end) {
-  for (const std::uint8_t group : groups) ++followed_[group];
+  for (const Grouping::Index group : groups) ++followed_[group];
   if (months <= survival_years[horizons_ - 1] * months_per_year)
     spells_.add({.groups = groups, .kind = static_cast<std::uint8_t>(end), .value = months});
 }
@@ -48,7 +48,7 @@ std::vector<SurvivalCurves::Estimates> SurvivalCurves::estimate() {
     const double months = survival_years[i] * months_per_year;
     for (; next < spells_.size() && spells_[next].value <= months; ++next) {
       const GroupedValue spell = spells_[next];
-      for (const std::uint8_t group : spell.groups)
+      for (const Grouping::Index group : spell.groups)
         curves[group].end_one(static_cast<End>(spell.kind), spell.value);
     }
     for (std::size_t group = 0; group < curves.size(); ++group) {

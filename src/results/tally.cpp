@@ -189,7 +189,7 @@ void Tally::find_quartiles(GroupedValues& values, Quartiles GroupTotals::*quarti
   std::vector<std::vector<double>> by_group(totals_.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
     const GroupedValue one = values[i];
-    for (const std::uint8_t group : one.groups) by_group[group].push_back(one.value);
+    for (const Grouping::Index group : one.groups) by_group[group].push_back(one.value);
   }
   for (std::size_t group = 0; group < totals_.size(); ++group) {
     const std::vector<double>& sorted = by_group[group];

@@ -93,7 +93,7 @@ class Tally {
 
   void add(Sum sum, const Grouping::Membership& groups, double amount) {
 #pragma GCC unroll 8
-    for (const std::uint8_t group : groups) totals_[group].sums[sum] += amount;
+    for (const Grouping::Index group : groups) totals_[group].sums[sum] += amount;
   }
   template <typename Action>
   void for_each_membership(const Groups& groups, Action action) const;

@@ -15,6 +15,7 @@
 #include "model/national_list.hpp"
 #include "model/offers.hpp"
 #include "support/oracle.hpp"
+#include "support/plain_balances.hpp"
 #include "support/random_scenario.hpp"
 
 namespace ktm {
@@ -29,7 +30,8 @@ class PlainModel {
         policy_(policy),
         population_(model_),
         random_(scenario.seed, 0),
-        lives_(model_, random_) {
+        lives_(model_, random_),
+        balances_(model_, policy_) {
     std::vector<double> scratch;
     for (PersonId id = -model_.candidates.initial; id < 0; ++id)
       join(population_.candidate(random_, id, 0, scratch));
@@ -55,6 +57,7 @@ class PlainModel {
   const std::vector<TransplantRecord>& transplants() const { return transplants_; }
   const std::vector<test::PlainPlacement>& placements() const { return placements_; }
   int offers_made() const { return offers_made_; }
+  const test::PlainBalances& balances() const { return balances_; }
 
   int people_in(const std::string& state) const {
     return static_cast<int>(std::ranges::count(people_, state, &Person::state));
@@ -113,7 +116,8 @@ class PlainModel {
     for (const Candidate& candidate : list) {
       if (!is_excluded(candidate)) types.set(static_cast<std::size_t>(candidate.blood_type));
     }
-    auto ranking = test::plain_ranking(model_, policy_, list, donor, now, types);
+    auto ranking = test::plain_ranking(model_, policy_, list, donor, now, types, {},
+                                       balances_.variables_at(now));
     std::erase_if(ranking, [&](const test::Ranked& ranked) {
       const Candidate& candidate = ranked.candidate;
       return is_excluded(candidate) || !candidate.active;
@@ -125,6 +129,8 @@ class PlainModel {
                               .donor = donor.id,
                               .offer = static_cast<std::uint32_t>(placement.offer),
                               .kidney = static_cast<std::uint8_t>(placement.kidney)});
+      balances_.count(placement.candidate, donor, now);
+      if (placement.both_kidneys) balances_.count(placement.candidate, donor, now);
       transplant(placement.candidate.id, donor, placement.kidney, now);
       if (origin == Origin::shared) ++owed_;
     }
@@ -157,6 +163,7 @@ class PlainModel {
   Population population_;
   Random random_;
   test::PlainLives lives_;
+  test::PlainBalances balances_;
   std::vector<Person> people_;
   std::vector<TransplantRecord> transplants_;
   std::vector<test::PlainPlacement> placements_;
@@ -227,14 +234,15 @@ std::vector<std::string> random_answers(test::Dice& dice, const test::TempFolder
       "offers.dual=" + dice.pick({"{log_odds: donor.age / 30 - 3}", "{willing: candidate.age > 40}",
                                   "{willing: 0.6, unused_after: 4, log_odds: -2}"})};
   if (!has_centres) return changes;
-  const std::string places =
-      folder.write("six.csv",
-                   "name,latitude,longitude,share\na,40,-74,0.3\nb,42,-88,0.2\n"
-                   "c,30,-95,0.2\nd,41,-75,0.1\ne,34,-84,0.1\nf,39,-90,0.1\n");
+  const std::string places = folder.write(
+      "six.csv",
+      "name,latitude,longitude,share,zone,pull\na,40,-74,0.3,east,0\nb,42,-88,0.2,west,1\n"
+      "c,30,-95,0.2,south,-1\nd,41,-75,0.1,east,0.5\ne,34,-84,0.1,south,0\nf,39,-90,0.1,west,2\n");
   changes.insert(
       changes.end(),
       {"sharing=none", "candidates.centres=" + places, "donors.sites=" + places,
-       "offers.centre_refusal=" + dice.pick({"none", "none", "{log_odds: distance_nm / 500 - 2}"}),
+       "offers.centre_refusal=" +
+           dice.pick({"none", "none", "{log_odds: distance_nm / 500 - 2 - candidate.pull}"}),
        "offers.centre_accept={log_odds: 2 - mismatches.dr + 0.3 * offer.centres_refused + "
        "offer.centre_normal_1 - offer.out_of_sequence}"});
   return changes;
@@ -246,11 +254,17 @@ Policy random_phased_policy(test::Dice& dice, bool has_centres) {
       "blood_rule: compatible\n"
       "tiers: [{name: young, when: candidate.age < 35}, {name: close, when: mismatches.dr < 2},\n"
       "        {name: rest, when: candidate.age < 70}]\n"
-      "points: {wait: floor(candidate.years_waiting * 4), match: -mismatches.b}\n"
-      "phases:\n";
+      "points: {wait: floor(candidate.years_waiting * 4), match: -mismatches.b,\n"
+      "         debt: (balance.net.largest - balance.net) / 2}\n";
+  const std::string kind = has_centres ? "zone" : "race";
+  text += "balances:\n  net:\n    to: candidate." + kind + "\n    from: donor." + kind + "\n";
   const auto maybe = [&](const std::string& key, const std::string& value) {
     if (dice.one_in(3)) text += "    " + key + ": " + value + "\n";
   };
+  maybe("within", "{age: {of: donor.age, from: [0, 40]}}");
+  maybe("when", "candidate.age > 30");
+  maybe("expires_after_years", "0.25");
+  text += "phases:\n";
   const std::size_t phases = 1 + dice.below(4);
   for (std::size_t phase = 0; phase < phases; ++phase) {
     text += "  - name: " + std::string(phase == 0 ? "first" : "later") + "\n";
@@ -264,7 +278,9 @@ Policy random_phased_policy(test::Dice& dice, bool has_centres) {
     maybe("accept", "{log_odds: -0.5 * mismatches.abdr + 0.1 * offer.number}");
     text += "    order: " +
             dice.pick({"none", "points", "floor(candidate.age / 20)",
-                       has_centres ? "floor(distance_nm / 300)" : "mismatches.a"}) +
+                       has_centres
+                           ? dice.pick({"floor(distance_nm / 300)", "candidate.zone != donor.zone"})
+                           : "mismatches.a"}) +
             "\n";
     if (!has_centres) continue;
     maybe("refusals_per_centre", dice.pick({"1", "1 + 2 * uniform"}));
@@ -301,10 +317,31 @@ void check_offers(const PlainModel& plain, const Scenario& scenario, const Run& 
     CHECK(total("offers_per_kidney") * on_offer == doctest::Approx(plain.offers_made()));
 }
 
+// Returns how many of the counts at the end are not 0.
+int check_balances(const PlainModel& plain, const Scenario& scenario, const Run& run) {
+  const Layout layout = Study(scenario).layout();
+  std::map<std::string, double> expected;
+  for (const auto& [entry, count] :
+       plain.balances().counts_at(static_cast<double>(scenario.months)))
+    expected["balance_net_" + entry[1] + (entry.size() > 2 ? "_age_" + entry[2] : "")] = count;
+  double sum = 0;
+  int nonzero = 0;
+  for (const Metric& metric : layout.metrics) {
+    if (!metric.name.starts_with("balance_")) continue;
+    const double count = overall(layout, run, metric.name);
+    CHECK(count == expected[metric.name]);
+    sum += count;
+    nonzero += count != 0 ? 1 : 0;
+  }
+  CHECK(sum == 0);
+  return nonzero;
+}
+
 }  // namespace
 
-TEST_CASE("phases, centres' decisions and dual kidneys agree with the plain implementation" *
-          doctest::test_suite("slow")) {
+TEST_CASE(
+    "balances, phases, centres' decisions and dual kidneys agree with the plain implementation" *
+    doctest::test_suite("slow")) {
   test::Dice dice(17);
   const test::TempFolder folder;
   std::map<std::string, int> seen;
@@ -318,6 +355,7 @@ TEST_CASE("phases, centres' decisions and dual kidneys agree with the plain impl
     const PlainModel plain(scenario, scenario.policies.front(), run.events.donors);
     require_same_transplants(run.events.transplants, plain.transplants());
     check_offers(plain, scenario, run);
+    seen["balances"] += check_balances(plain, scenario, run);
     for (const test::PlainPlacement& placement : plain.placements()) {
       ++seen[placement.phase];
       if (placement.both_kidneys) ++seen["both kidneys"];
@@ -325,7 +363,8 @@ TEST_CASE("phases, centres' decisions and dual kidneys agree with the plain impl
         ++seen["reordered"];
     }
   }
-  for (const char* kind : {"first", "later", "last_resort", "both kidneys", "reordered"})
+  for (const char* kind :
+       {"first", "later", "last_resort", "both kidneys", "reordered", "balances"})
     CHECK_MESSAGE(seen[kind] > 100, kind);
 }
 

@@ -11,7 +11,6 @@
 #include <utility>
 #include <vector>
 
-#include "model/geography.hpp"
 #include "model/offers.hpp"
 #include "support/oracle.hpp"
 
@@ -105,10 +104,7 @@ class PlainOffers {
 
   Variables of_pair(const Candidate& candidate) const {
     Variables variables = pair_variables(model_->labels, candidate, donor_, now_);
-    if (!model_->centres.empty()) {
-      variables.numbers["distance_nm"] =
-          great_circle_nm(donor_.place, model_->centres[candidate.centre].place);
-    }
+    add_places(*model_, candidate, donor_, variables);
     return variables;
   }
 

@@ -8,6 +8,7 @@
 #include "model/population.hpp"
 #include "support/candidate_lookup.hpp"
 #include "support/oracle.hpp"
+#include "support/plain_balances.hpp"
 #include "support/random_policy.hpp"
 #include "support/scenarios.hpp"
 
@@ -29,7 +30,8 @@ class Trial {
         population_(plain_model()),
         random_(seed, 0),
         dice_(seed),
-        list_(compiled_, test::lookup_in(people_)) {
+        list_(compiled_, test::lookup_in(people_)),
+        balances_(model, compiled_.source) {
     for (const Simd& simd : available_simd()) {
       runs_.emplace_back(list_, simd, 0);
       runs_.emplace_back(list_, simd, std::numeric_limits<std::size_t>::max());
@@ -75,11 +77,13 @@ class Trial {
                               : BloodTypes(dice_.below(16));
     request.depth = 1 + dice_.below(5);
     if (is_geographic()) locate(request);
+    list_.refresh_state(month_);
     std::vector<test::Ranked> expected;
     try {
       expected = test::plain_ranking(
           *model_, compiled_.source, people_, request.donor, month_, request.blood_types,
-          [&](const Candidate& candidate) { return admits(request, candidate); });
+          [&](const Candidate& candidate) { return admits(request, candidate); },
+          balances_.variables_at(month_));
     } catch (const UserError&) {
       for (MatchRun& run : runs_) CHECK_REFUSED(run.start(request), "not a number");
       return false;
@@ -91,13 +95,15 @@ class Trial {
     for (MatchRun& run : runs_) require_ranking(run, request, expected, depth);
     if (expected.empty()) return true;
 
-    const PersonId first = expected.front().candidate.id;
+    const Candidate recipient = expected.front().candidate;
     request.zero_mismatch_only = true;
     std::erase_if(expected, [&](const test::Ranked& ranked) {
       return total_mismatches(request.donor.hla, ranked.candidate.hla) > 0;
     });
     for (MatchRun& run : runs_) require_ranking(run, request, expected, depth);
-    remove(first);
+    list_.state().count_transplant(recipient, request.donor, month_);
+    balances_.count(recipient, request.donor, month_);
+    remove(recipient.id);
     return true;
   }
 
@@ -114,7 +120,8 @@ class Trial {
   }
 
   void locate(MatchRequest& request) {
-    request.donor.place = model_->centres[dice_.below(model_->centres.size())].place;
+    request.donor.site = static_cast<std::uint16_t>(dice_.below(model_->centres.size()));
+    request.donor.place = model_->centres[request.donor.site].place;
     request.donor.details =
         std::make_shared<Details>(Details{{static_cast<double>(dice_.below(3))}});
     request.crossmatch_salt = random_.salt(Purpose::virtual_crossmatch, request.donor.id);
@@ -166,6 +173,7 @@ class Trial {
   test::Dice dice_;
   std::vector<Candidate> people_;
   Waitlist list_;
+  test::PlainBalances balances_;
   std::vector<MatchRun> runs_;
   std::vector<double> scratch_;
   std::vector<std::uint8_t> closed_;
@@ -205,6 +213,34 @@ Model with_geography(Model model, std::size_t centres, bool virtual_crossmatch) 
   if (virtual_crossmatch) model.offers.virtual_crossmatch = {{{"candidate.cpra / 100"}, {{"", 1}}}};
   return model;
 }
+
+Model with_areas(Model model) {
+  const PlaceColumn::InTable given{true};
+  model.labels.place_columns = {{"country", {"AT", "BE", "DE"}, given, given},
+                                {"region", {"R1", "R2", "R3", "R4", "R5", "R6"}, given, given},
+                                {"readiness", {}, given, given}};
+  for (int i = 0; Site & centre : model.centres) {
+    centre.values = {1.0 * (i % 3), 1.0 * (i % 6), 0.3 * (i % 50) - 1};
+    ++i;
+  }
+  model.donors.sites = model.centres;
+  return model;
+}
+
+// The second is chosen by the candidate, and the third by the mismatches, so no centre tells them.
+constexpr const char* three_balances = R"(
+balances:
+  national:
+    to: candidate.country
+    from: donor.country
+    within: {age: {of: donor.age, from: [0, 40]}}
+    opening: {DE: {40: 2}, AT: {0: -1}}
+  racial: {to: candidate.race, from: donor.race, expires_after_years: 0.04}
+  regional:
+    to: candidate.region
+    within: {matched: {of: mismatches.dr < 2}}
+    when: candidate.age > 30
+)";
 
 bool follows_listing_order(const Model& model, const std::string& yaml) {
   return MatchPolicy(test::policy_from(yaml), model).bounds->follows_listing_order;
@@ -251,6 +287,38 @@ TEST_CASE("so they do with distances, antibodies, closed centres and changes of 
   }
   CHECK(ranked > 800);
   CHECK(refused > 20);
+}
+
+TEST_CASE("so they do with areas, values of places and balances") {
+  const Model plain = test::scenario_with({"sharing=none"}).model;
+  const std::array models{with_areas(with_geography(plain, 7, false)),
+                          with_areas(with_geography(plain, 300, true))};
+  const std::vector<std::string> names{"(candidate.country == donor.country)",
+                                       "(candidate.region != donor.region)",
+                                       "(candidate.country == 'DE')",
+                                       "(donor.country == 'AT')",
+                                       "candidate.readiness",
+                                       "(candidate.readiness * candidate.years_waiting)",
+                                       "donor.readiness",
+                                       "balance.national",
+                                       "balance.national.donor",
+                                       "(balance.national.largest - balance.national)",
+                                       "balance.racial",
+                                       "balance.racial.smallest",
+                                       "balance.regional",
+                                       "balance.regional.mean"};
+  const std::vector<Balance> balances = test::policy_from(three_balances).balances;
+  test::Dice dice(23);
+  int ranked = 0;
+  for (std::uint64_t round = 0; round < 120; ++round) {
+    Policy policy = test::random_policy(dice, round % 4 == 0, true, names);
+    policy.balances = balances;
+    if (round % 3 == 0) policy.points.push_back({"further", {dice.pick(names), "points"}});
+    INFO("round ", round, "\n", describe(policy));
+    Trial trial(models[dice.below(2)], policy, round);
+    ranked += offer_donors(trial, dice, round % 3 == 0 ? 16 : 4);
+  }
+  CHECK(ranked > 700);
 }
 
 TEST_CASE("the bundled and the benchmarked policies rank a long list as the oracle does") {

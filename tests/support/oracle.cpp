@@ -99,10 +99,7 @@ void define(const std::vector<expr::Definition>& definitions, Variables& variabl
 Variables model_variables(const Model& model, const Candidate& candidate, const Donor& donor,
                           double month, bool with_index) {
   Variables variables = pair_variables(model.labels, candidate, donor, month);
-  if (!model.centres.empty()) {
-    variables.numbers["distance_nm"] =
-        great_circle_nm(donor.place, model.centres[candidate.centre].place);
-  }
+  add_places(model, candidate, donor, variables);
   if (with_index)
     variables.numbers["prognostic_index"] =
         plain_predictor(model.graft.prognostic_index, variables);
@@ -154,6 +151,26 @@ Variables pair_variables(const Labels& labels, const Candidate& candidate, const
   for (std::size_t i = 0; i < labels.donor_traits.size(); ++i)
     variables.numbers["donor." + labels.donor_traits[i]] = donor.details->traits[i];
   return variables;
+}
+
+void add_places(const Model& model, const Candidate& candidate, const Donor& donor,
+                Variables& variables) {
+  if (model.centres.empty()) return;
+  const Site& centre = model.centres[candidate.centre];
+  variables.numbers["distance_nm"] = great_circle_nm(donor.place, centre.place);
+  for (std::size_t i = 0; const PlaceColumn& column : model.labels.place_columns) {
+    const auto add = [&](const std::string& whose, double value) {
+      if (column.labels.empty()) {
+        variables.numbers[whose + column.name] = value;
+      } else {
+        variables.categories[whose + column.name] =
+            column.labels.at(static_cast<std::size_t>(value));
+      }
+    };
+    add("candidate.", centre.values.at(i));
+    add("donor.", model.donors.sites.at(donor.site).values.at(i));
+    ++i;
+  }
 }
 
 double plain_predictor(const LinearPredictor& predictor, const Variables& variables) {

@@ -23,6 +23,10 @@ double evaluate(const expr::Syntax& syntax, const Variables& variables);
 Variables pair_variables(const Labels& labels, const Candidate& candidate, const Donor& donor,
                          double month);
 
+// The distance, and the areas and values of both places.
+void add_places(const Model& model, const Candidate& candidate, const Donor& donor,
+                Variables& variables);
+
 double plain_predictor(const LinearPredictor& predictor, const Variables& variables);
 
 struct Ranked {

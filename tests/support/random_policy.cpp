@@ -53,7 +53,8 @@ std::string random_expression(Dice& dice, const std::vector<std::string>& names,
   return text;
 }
 
-Policy random_policy(Dice& dice, bool risky, bool geographic) {
+Policy random_policy(Dice& dice, bool risky, bool geographic,
+                     const std::vector<std::string>& further) {
   const std::vector<std::string> waiting{"candidate.years_waiting", "candidate.waiting_rank"};
   std::vector<std::string> own{"candidate.age",
                                "candidate.years_waiting",
@@ -68,6 +69,7 @@ Policy random_policy(Dice& dice, bool risky, bool geographic) {
     own.insert(own.end(), {"candidate.cpra", "(candidate.cpra > 80)"});
     matching.insert(matching.end(), {"(distance_nm / 500)", "near", "donor.risk"});
   }
+  matching.insert(matching.end(), further.begin(), further.end());
   std::vector<std::string> any{"prognostic_index", "(candidate.sex != donor.sex)",
                                "(candidate.blood_type == donor.blood_type)"};
   any.insert(any.end(), own.begin(), own.end());

@@ -29,7 +29,9 @@ std::string random_expression(Dice& dice, const std::vector<std::string>& names,
                               bool risky);
 
 // For the us-1995 model: with ties, empty tiers, and candidates who fit no tier.
-// A geographic one also reads distance_nm, and the traits candidate.cpra and donor.risk.
-Policy random_policy(Dice& dice, bool risky, bool geographic = false);
+// A geographic one also reads distance_nm, and the traits candidate.cpra and donor.risk. It
+// may read the `further` names wherever it may read the donor.
+Policy random_policy(Dice& dice, bool risky, bool geographic = false,
+                     const std::vector<std::string>& further = {});
 
 }  // namespace ktm::test

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "ktm/core/error.hpp"
+
 namespace ktm {
 
 // Simulated time is in months from the end of the warm-up, so a month's end is an exact number.
@@ -76,6 +78,22 @@ constexpr int total_mismatches(const Hla& donor, const Hla& candidate) {
          mismatches(donor, candidate, 2);
 }
 
+// A further column of the tables of places: an area, such as a country, or else a number.
+struct PlaceColumn {
+  struct InTable {
+    bool is_given = false;
+    std::optional<Location> gap;  // the first row whose cell is empty
+  };
+
+  bool is_area() const { return !labels.empty(); }
+
+  std::string name;
+  std::vector<std::string> labels;  // of both tables together
+  InTable centres;
+  InTable sites;  // where donors are recovered
+};
+inline constexpr std::size_t most_place_columns = 32;
+
 // The names behind the small integers that people carry. They are the model's data.
 struct Labels {
   std::vector<std::string> sexes;
@@ -86,6 +104,7 @@ struct Labels {
   std::array<std::vector<std::string>, further_locus_count> further_antigens;
   // For each antigen of each locus, the broad one that it is a split of, or else its own name.
   std::array<std::vector<std::string>, all_locus_count> broad_antigens;
+  std::vector<PlaceColumn> place_columns;
 };
 
 // The most traits that candidates can have, and likewise donors.
@@ -150,6 +169,8 @@ constexpr double age_at(const Candidate& candidate, double month) {
   return (month - candidate.born_month) / months_per_year;
 }
 
+inline constexpr std::uint16_t unknown_site = 0xffff;
+
 struct Donor {
   double arrived_month = 0;
   double age = 0;
@@ -162,6 +183,7 @@ struct Donor {
   Place place;
   std::shared_ptr<const Details> details;
   FurtherHla further_hla = untyped_further_hla;
+  std::uint16_t site = unknown_site;  // an index into DonorStream::sites
 };
 
 // Whether the donor carries one of the candidate's unacceptable antigens.

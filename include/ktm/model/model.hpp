@@ -16,10 +16,17 @@
 
 namespace ktm {
 
-// One value for each combination of sex and race.
+// One value for each combination of sex and race. They may differ by one kind of area too, and
+// these values are then those of all areas together.
 template <typename T>
 class Stratified {
  public:
+  struct ByArea {
+    std::size_t column = 0;          // an index into Labels::place_columns
+    std::vector<Stratified> tables;  // by the column's label; without values where none are given
+    Location where;
+  };
+
   Stratified() = default;
 
   // Fills itself from value_of(sex, race).
@@ -35,7 +42,11 @@ class Stratified {
   }
   const std::vector<T>& values() const { return values_; }
 
+  const ByArea* by_area() const { return by_area_.get(); }  // null if the same everywhere
+  void set_by_area(ByArea tables) { by_area_ = std::make_shared<const ByArea>(std::move(tables)); }
+
  private:
+  std::shared_ptr<const ByArea> by_area_;
   std::size_t race_count_ = 0;
   std::vector<T> values_;
 };
@@ -114,6 +125,9 @@ struct Site {
   Place place;
   Shares share_by_race;  // of each race's candidates, or donors; empty if nobody is drawn there
   double spread_nm = 0;  // how far north or east of it a donor lies: a standard deviation
+  double share = 0;      // of everybody, unless the shares are given by race
+  // By Labels::place_columns: a number, or the index of an area's label. NaN where unknown.
+  std::vector<double> values;
 };
 
 struct Haplotype {
@@ -145,6 +159,7 @@ struct Demography {
   // Empty, or the linked haplotypes. `hla` includes them, and what is left of it is unlinked.
   Stratified<std::vector<Haplotype>> haplotypes;
   Stratified<FurtherFrequencies> further_hla;  // may be empty
+  Stratified<Shares> sex_by_area;              // empty, unless `sex` is the mean over areas
 };
 
 // The times between candidates. Each blood type has a renewal process of its own.
@@ -239,7 +254,7 @@ struct Inactivity {
 struct Banding {
   std::string name;
   expr::Source of;
-  std::vector<double> from;
+  std::vector<double> from;  // empty for a category, such as an area, or a condition
 };
 
 // The chance that a donor suits a candidate, by the candidate's race and then the donor's. If it
@@ -294,6 +309,8 @@ struct HlaModel {
   bool has_typings_from_files = false;  // which may be at loci that the model does not draw
 };
 
+struct InitialMix;
+
 struct Model {
   Labels labels;
   CandidateStream candidates;
@@ -318,6 +335,7 @@ struct Model {
   // Definitions whose values a replayed file gives. Traits are drawn so as to agree with them.
   std::vector<std::string> given_definitions;
   HlaModel hla;
+  std::shared_ptr<const InitialMix> initial_mix;  // if the first list is unlike new listings
 };
 
 }  // namespace ktm

@@ -76,6 +76,31 @@ struct Phase {
   LinearPredictor centre_accept_log_odds;
 };
 
+// Running counts that each transplant changes, such as each country's imports less its exports.
+struct Balance {
+  // What the counts are kept apart by: a category, a condition, or bands of a number.
+  struct Key {
+    std::string name;
+    expr::Source of;
+    std::vector<double> from;  // where each band begins
+  };
+  struct Opening {
+    std::vector<std::string> labels;  // of `to`, and then of each key
+    double count = 0;
+    Location where;
+  };
+
+  std::string name;
+  expr::Source to;                   // the category whose count gains 1
+  std::optional<expr::Source> from;  // and the one whose count loses 1
+  std::vector<Key> within;
+  std::optional<expr::Source> when;  // without one, every transplant counts
+  std::vector<Opening> opening;
+  std::optional<double> expires_after_months;
+  Location where;
+};
+
+struct ExpectedFrequencies;
 struct FluidIndices;
 struct WhatIf;
 
@@ -95,6 +120,8 @@ struct Policy {
   std::shared_ptr<const WhatIf> what_if;      // the world that it runs in, if not the scenario's
   MatchLevels matching{};                     // at which its expressions count mismatches
   std::vector<Phase> phases;                  // without any, there is one with no limits
+  std::vector<Balance> balances;
+  std::shared_ptr<const ExpectedFrequencies> expected_frequencies;  // of the donors' antigens
 };
 
 }  // namespace ktm

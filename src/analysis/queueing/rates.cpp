@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "analysis/scope.hpp"
+#include "model/areas.hpp"
 #include "model/predictors.hpp"
 #include "model/states/hazard.hpp"
 #include "numerics/numerics.hpp"
@@ -127,6 +128,7 @@ std::vector<std::string> ignored_by(const Scope& scope, const Model& model) {
   name_if(!scope.classes && model.candidates.trend != 0,
           "the growth in arrivals (candidates.trend)");
   for (const std::string& part : lost_offers(model)) name_if(true, part);
+  name_if(has_tables_by_area(model), "how tables differ by area: they take all areas together");
   name_if(!model.removals.empty(), "removals from the list (waitlist.removals)");
   name_if(goes_by_time_in_state(model.waitlist_death_rate),
           "how death rates change with the wait (waitlist.death_rate): they take those at listing");

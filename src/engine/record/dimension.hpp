@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "engine/patient.hpp"
@@ -27,6 +28,7 @@ class Dimension {
 
  private:
   Banding banding_;
+  std::vector<std::string> labels_;  // of a category or a condition
   Predictor value_;
   Of of_ = Of::candidate;
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "model/areas.hpp"
 #include "model/hla_variables.hpp"
 #include "model/occasions.hpp"
 
@@ -42,10 +43,36 @@ void add_dimensions(Columns<Subject>& columns, std::span<const Dimension> dimens
   for (const Dimension& dimension : dimensions) {
     if (dimension.of() != of) continue;
     const std::string name = dimension.described().name;
-    columns.push_back({{{name + "_value", "", "what the dimension " + name + " groups by"}, true},
+    const std::vector<std::string> labels = dimension.described().labels;
+    columns.push_back({{{name + "_value", "", "what the dimension " + name + " groups by"},
+                        labels.empty(),
+                        labels},
                        [dimension](const Subject& subject, Scratch& scratch) {
                          return dimension.value(inputs_of(subject), scratch);
                        }});
+  }
+}
+
+// A column for each kind of area that the people's places have, unless a trait has its name.
+template <typename Subject, typename PlaceOf>
+void add_areas(Columns<Subject>& columns, const Labels& labels,
+               PlaceColumn::InTable PlaceColumn::*side, const std::vector<Site>& places,
+               PlaceOf place_of) {
+  for (std::size_t i = 0; i < labels.place_columns.size(); ++i) {
+    const PlaceColumn& kind = labels.place_columns[i];
+    const auto has_its_name = [&](const auto& one) { return one.field.quantity.name == kind.name; };
+    if (!kind.is_area() || !(kind.*side).is_given || std::ranges::any_of(columns, has_its_name))
+      continue;
+    std::vector<std::string> names = kind.labels;
+    const auto unknown = static_cast<double>(names.size());
+    names.emplace_back("(unknown)");
+    std::vector<double> by_place;
+    for (const Site& place : places)
+      by_place.push_back(std::isnan(place_value(place, i)) ? unknown : place.values[i]);
+    add(columns, {{kind.name, "", "the area " + kind.name}, false, names},
+        [=](const Subject& subject) {
+          return place_of(subject) < by_place.size() ? by_place[place_of(subject)] : unknown;
+        });
   }
 }
 
@@ -118,6 +145,10 @@ ModelColumns::ModelColumns(const Model& model, const Features& features,
   }
   add_traits(patients, model.labels.candidate_traits);
   add_traits(donors, model.labels.donor_traits);
+  add_areas(patients, model.labels, &PlaceColumn::centres, model.centres,
+            [](const Patient& patient) -> std::size_t { return patient.candidate.centre; });
+  add_areas(donors, model.labels, &PlaceColumn::sites, model.donors.sites,
+            [](const Donor& donor) -> std::size_t { return donor.site; });
   for (std::size_t locus = locus_count; locus < all_locus_count; ++locus)
     add_further_locus(*this, model.labels, locus);
   add_dimensions(patients, dimensions, Dimension::Of::candidate);

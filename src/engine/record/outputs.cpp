@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
+#include <string>
 
 namespace ktm {
 namespace {
@@ -66,7 +68,14 @@ Grouping grouping_of(const Model& model, double youngest_age,
   for (const double age : model.age_groups) ages.push_back(static_cast<int>(age));
   std::vector<FurtherDimension> further;
   for (const Dimension& dimension : dimensions) further.push_back(dimension.described());
-  return {model.labels, ages.empty() ? Grouping::decades(youngest_age) : ages, further};
+  Grouping grouping(model.labels, ages.empty() ? Grouping::decades(youngest_age) : ages, further);
+  if (grouping.groups().size() > Grouping::most_groups) {
+    throw UserError(model.dimensions.back().of.where,
+                    fmt::format("the results would have {} groups, more than the limit of {}; set "
+                                "some of 'dimensions' to 'none', or use larger areas",
+                                grouping.groups().size(), Grouping::most_groups));
+  }
+  return grouping;
 }
 
 }  // namespace
@@ -77,8 +86,26 @@ Outputs::Outputs(const Scenario& scenario, double youngest_age, const Features* 
       grouping(grouping_of(scenario.model, youngest_age, dimensions)),
       metrics(grouping, features, scenario.valuation, scenario.months),
       layout(metrics.layout()) {
+  std::vector<Policy> measured = scenario.measured_as;
+  measured.insert(measured.end(), scenario.policies.begin(), scenario.policies.end());
+  for (const Quantity& count : balance_counts(measured, scenario.model))
+    layout.metrics.push_back({count});
   if (scenario.record_events)
     layout.further_columns = event_columns.emplace(scenario.model, features, dimensions).fields();
+}
+
+void Outputs::add_balances(const CompiledPolicy& policy, const Ledgers& ledgers, Run& run) const {
+  std::map<std::string, double> counts;
+  for (const CompiledBalance& balance : policy.balances) {
+    const std::vector<double>& own = ledgers.at(balance.source().name).counts;
+    for (std::size_t i = 0; const Quantity& count : balance.described())
+      counts[count.name] = own[i++];
+  }
+  while (run.metrics.size() < layout.metrics.size()) {
+    const auto found = counts.find(layout.metrics[run.metrics.size()].name);
+    run.metrics.emplace_back(layout.groups.size(), expr::not_a_number);
+    if (found != counts.end()) run.metrics.back()[Grouping::all] = found->second;
+  }
 }
 
 }  // namespace ktm

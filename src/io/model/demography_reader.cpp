@@ -70,7 +70,8 @@ StratumReader<Shares> share_reader(const std::string& name, const std::vector<st
   return {{name, "p"},
           from_rows,
           [&labels](const Field& field) { return read_shares(field, labels); },
-          strata};
+          strata,
+          true};
 }
 
 // Registries print bands of whole years, such as 0-17 and 18-39, which include their last year.
@@ -161,11 +162,20 @@ Demography read_demography(const Field& section, const Labels& labels, Sources& 
                           Strata strata) {
     return read_stratified(section[key], labels, sources, share_reader(key, outcomes, strata));
   };
-  return {
-      shares("sex", labels.sexes, Strata::none)(0, 0), shares("race", labels.races, Strata::sex),
-      read_stratified<std::vector<AgeBand>>(section["age"], labels, sources,
-                                            {{"age_from", "age_to", "p"}, age_bands, one_age_band}),
+  const Stratified<Shares> sex = shares("sex", labels.sexes, Strata::none);
+  Demography people{
+      {},
+      shares("race", labels.races, Strata::sex),
+      read_stratified<std::vector<AgeBand>>(
+          section["age"], labels, sources,
+          {{"age_from", "age_to", "p"}, age_bands, one_age_band, Strata::sex_and_race, true}),
       shares("blood_type", blood_type_labels(), Strata::sex_and_race)};
+  if (sex.by_area() != nullptr) {
+    people.sex_by_area = sex;
+  } else {
+    people.sex = sex(0, 0);
+  }
+  return people;
 }
 
 Stratified<double> read_probabilities(const Field& field, const Labels& labels, Sources& sources) {
@@ -177,9 +187,9 @@ Stratified<double> read_probabilities(const Field& field, const Labels& labels, 
     }
     return table.number(stratum.rows.front(), table.column("p"), probability);
   };
-  return read_stratified<double>(field, labels, sources, {{"p"}, from_rows, [](const Field& value) {
-                                                            return value.number(probability);
-                                                          }});
+  const auto from_value = [](const Field& value) { return value.number(probability); };
+  return read_stratified<double>(field, labels, sources,
+                                 {{"p"}, from_rows, from_value, Strata::sex_and_race, true});
 }
 
 }  // namespace ktm::io

@@ -44,6 +44,12 @@ std::vector<double> read_age_groups(const Field& field) {
 
 }  // namespace
 
+Banding read_banding(const Field& entry) {
+  Banding banding{entry.key(), entry.with_keys({"of", "from"})["of"].expression()};
+  if (const auto from = find_used(entry, "from")) banding.from = read_bounds(*from, any_number);
+  return banding;
+}
+
 void read_dimensions(const Field& root, Model& model) {
   if (const auto ages = find_used(root["groups"], "age")) model.age_groups = read_age_groups(*ages);
   const auto dimensions = find_used(root, "dimensions");
@@ -56,9 +62,7 @@ void read_dimensions(const Field& root, Model& model) {
                                    Grouping::most_further_dimensions));
     }
     taken.push_back(read_name(entry, taken));
-    entry.with_keys({"of", "from"});
-    model.dimensions.push_back(
-        {entry.key(), entry["of"].expression(), read_bounds(entry["from"], any_number)});
+    model.dimensions.push_back(read_banding(entry));
   }
 }
 

@@ -8,4 +8,7 @@ namespace ktm::io {
 // The keys `groups.age` and `dimensions`.
 void read_dimensions(const Field& root, Model& model);
 
+// An entry with the keys `of` and, for a number, `from`.
+Banding read_banding(const Field& entry);
+
 }  // namespace ktm::io

@@ -8,12 +8,13 @@
 #include "io/model/dynamics_reader.hpp"
 #include "io/model/hla_reader.hpp"
 #include "io/model/offers_reader.hpp"
+#include "io/model/places/sites_reader.hpp"
 #include "io/model/quantities_reader.hpp"
-#include "io/model/sites_reader.hpp"
 #include "io/model/states_reader.hpp"
 #include "io/model/strata.hpp"
 #include "io/model/survival_reader.hpp"
 #include "io/model/traits_reader.hpp"
+#include "model/areas.hpp"
 #include "model/offers.hpp"
 #include "model/status.hpp"
 
@@ -72,11 +73,13 @@ CandidateStream read_candidates(const Field& section, const Labels& labels, Sour
           read_interarrival(section["arrivals"])};
 }
 
-DonorStream read_donors(const Field& section, const Labels& labels, Sources& sources) {
-  return {section["per_year"].number(arrival_rate),
-          static_cast<int>(section["kidneys"].count(1, most_kidneys_per_donor)),
-          read_demography(section, labels, sources), section["a2_share"].number(probability),
-          section["a2b_share"].number(probability)};
+void read_donors(const Field& section, const Labels& labels, Sources& sources,
+                 DonorStream& donors) {
+  donors.per_year = section["per_year"].number(arrival_rate);
+  donors.kidneys = static_cast<int>(section["kidneys"].count(1, most_kidneys_per_donor));
+  donors.demography = read_demography(section, labels, sources);
+  donors.a2_share = section["a2_share"].number(probability);
+  donors.a2b_share = section["a2b_share"].number(probability);
 }
 
 // Matching donors are drawn, and the nation's list is judged, antigen by antigen and at no place.
@@ -146,13 +149,15 @@ Model read_model(const Field& root, Sources& sources) {
   labels.sexes = read_labels(groups["sex"], {});
   labels.races = read_labels(groups["race"], labels.sexes);
   model.definitions = read_definitions(root, &sources);
+  read_geography(root, sources, model);
   model.candidates = read_candidates(candidates, labels, sources);
-  model.donors = read_donors(donors, labels, sources);
+  read_donors(donors, labels, sources, model.donors);
+  pool_people(model);
   read_hla(root, sources, model);
   read_traits(root, sources, model);
   read_quantities(root, model);
-  read_geography(root, sources, model);
   read_states(root, sources, model);
+  pool_hazards(model);
   if (const Field costs = root["costs"]; !costs.is("none") && names_table(costs["transplant"]))
     model.transplant.cost = read_predictor(costs["transplant"], sources);
   model.donors.one_kidney = read_optional_chance(donors, "one_kidney", sources);

@@ -128,11 +128,16 @@ std::vector<Field> entries_by_race(const Field& map, const Labels& labels) {
 }
 
 StratumRows stratum_rows(const Table& table, const Labels& labels, Strata strata, std::size_t sex,
-                         std::size_t race) {
+                         std::size_t race, std::optional<Area> area) {
   StratumRows result{.table = &table, .races = labels.races};
   if (strata == Strata::sex_and_race) result.race = labels.races[race];
   for (std::size_t row = 0; row < table.rows(); ++row) result.rows.push_back(row);
-  for (const StratumAxis& axis : axes_of(labels, strata, sex, race)) {
+  std::vector<StratumAxis> axes = axes_of(labels, strata, sex, race);
+  if (area) {
+    const PlaceColumn& kind = labels.place_columns[area->column];
+    axes.push_back({kind.name.c_str(), &kind.labels, area->label});
+  }
+  for (const StratumAxis& axis : axes) {
     const auto column = table.find_column(axis.name);
     if (!column) continue;
     std::erase_if(result.rows, [&](std::size_t row) {
@@ -144,6 +149,47 @@ StratumRows stratum_rows(const Table& table, const Labels& labels, Strata strata
     throw UserError(table.header(), fmt::format("the table has no rows{}; add them", result.whom));
   }
   return result;
+}
+
+std::optional<AreaSplit> split_of_map(const Field& field, const Labels& labels) {
+  if (!field.is_map()) return std::nullopt;
+  for (std::size_t i = 0; i < labels.place_columns.size(); ++i) {
+    const PlaceColumn& kind = labels.place_columns[i];
+    const std::string key = "by_" + kind.name;
+    if (!kind.is_area() || !field.find(key)) continue;
+    const Field map = field.with_keys({key})[key];
+    AreaSplit split{i, std::vector<std::optional<Field>>(kind.labels.size()), map.node().key_where};
+    for (const Field& entry : map.entries()) {
+      const auto label = find_label(kind.labels, entry.key());
+      if (!label) entry.fail_unknown_key(kind.labels);
+      if (split.values[*label]) entry.fail("is given twice; keep only one");
+      split.values[*label] = entry;
+    }
+    return split;
+  }
+  return std::nullopt;
+}
+
+// A column with one value throughout only says where the numbers come from.
+std::optional<AreaSplit> split_of_table(const Field& field, const Table& table,
+                                        const Labels& labels) {
+  std::optional<AreaSplit> split;
+  for (std::size_t i = 0; i < labels.place_columns.size(); ++i) {
+    const PlaceColumn& kind = labels.place_columns[i];
+    const auto column = table.find_column(kind.name);
+    if (!kind.is_area() || !column || table.levels(*column).labels.size() < 2) continue;
+    if (split) {
+      throw UserError(
+          table.header(),
+          fmt::format("the table differs by both {} and {}; keep only the smaller "
+                      "kind of area",
+                      in_quotes(labels.place_columns[split->column].name), in_quotes(kind.name)));
+    }
+    split = {i, std::vector<std::optional<Field>>(kind.labels.size()), table.header()};
+    for (std::size_t row = 0; row < table.rows(); ++row)
+      split->values[table.choice(row, *column, kind.labels)] = field;
+  }
+  return split;
 }
 
 }  // namespace ktm::io

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -47,9 +48,29 @@ Field stratum_value(Field field, const Labels& labels, Strata strata, std::size_
 // The entries of a map that has one for each race, in the order of the races.
 std::vector<Field> entries_by_race(const Field& map, const Labels& labels);
 
-// A table without a column `sex` or `race` holds for every sex or race.
+// One area: a column of the places, and one of its labels.
+struct Area {
+  std::size_t column = 0;
+  std::size_t label = 0;
+};
+
+// A table without a column `sex` or `race` holds for every sex or race, and likewise for an area.
 StratumRows stratum_rows(const Table& table, const Labels& labels, Strata strata, std::size_t sex,
-                         std::size_t race);
+                         std::size_t race, std::optional<Area> area = std::nullopt);
+
+// The kind of area by which a value differs, and what is given for each of its labels.
+struct AreaSplit {
+  std::size_t column = 0;
+  std::vector<std::optional<Field>> values;
+  Location where;
+};
+
+// For a map such as {by_country: {DE: ..., AT: ...}}.
+std::optional<AreaSplit> split_of_map(const Field& field, const Labels& labels);
+
+// For a table, named by `field`, that has a column named after a kind of area.
+std::optional<AreaSplit> split_of_table(const Field& field, const Table& table,
+                                        const Labels& labels);
 
 // How one kind of model input is read, from YAML or from a table.
 template <typename T>
@@ -58,9 +79,11 @@ struct StratumReader {
   std::function<T(const StratumRows&)> from_rows;
   std::function<T(const Field&)> from_value;  // empty if only a table will do
   Strata strata = Strata::sex_and_race;
+  bool may_differ_by_area = false;
 };
 
-// Reads a value, a table, or a map of either by sex or by race.
+// Reads a value, a table, or a map of either by sex or by race. What differs by area has no values
+// for all areas together until model/areas pools them.
 template <typename T>
 Stratified<T> read_stratified(const Field& field, const Labels& labels, Sources& sources,
                               const StratumReader<T>& reader) {
@@ -68,15 +91,36 @@ Stratified<T> read_stratified(const Field& field, const Labels& labels, Sources&
   for (const std::string& column : reader.columns) {
     if (!find_label(columns, column)) columns.push_back(column);
   }
+  for (const PlaceColumn& column : labels.place_columns) {
+    if (reader.may_differ_by_area && column.is_area()) columns.push_back(column.name);
+  }
   std::map<const Yaml*, Table> tables;
-  return {labels, [&](std::size_t sex, std::size_t race) {
-            const Field value = stratum_value(field, labels, reader.strata, sex, race);
-            if (reader.from_value && !names_table(value)) return reader.from_value(value);
-            if (!tables.contains(&value.node()))
-              tables.emplace(&value.node(), sources.table(value, columns));
-            return reader.from_rows(
-                stratum_rows(tables.at(&value.node()), labels, reader.strata, sex, race));
-          }};
+  const auto table_of = [&](const Field& value) -> const Table& {
+    if (!tables.contains(&value.node()))
+      tables.emplace(&value.node(), sources.table(value, columns));
+    return tables.at(&value.node());
+  };
+  const auto read = [&](const Field& given, std::optional<Area> area) {
+    return Stratified<T>(labels, [&](std::size_t sex, std::size_t race) {
+      const Field value = stratum_value(given, labels, reader.strata, sex, race);
+      if (reader.from_value && !names_table(value)) return reader.from_value(value);
+      return reader.from_rows(
+          stratum_rows(table_of(value), labels, reader.strata, sex, race, area));
+    });
+  };
+  std::optional<AreaSplit> split = split_of_map(field, labels);
+  if (!split && names_table(field)) split = split_of_table(field, table_of(field), labels);
+  if (!split) return read(field, std::nullopt);
+  if (!reader.may_differ_by_area)
+    field.fail("cannot differ by area; give it by race, and let the races differ by area");
+  typename Stratified<T>::ByArea areas{split->column, {}, split->where};
+  for (const std::optional<Field>& given : split->values) {
+    const Area area{split->column, areas.tables.size()};
+    areas.tables.push_back(given ? read(*given, area) : Stratified<T>());
+  }
+  Stratified<T> result;
+  result.set_by_area(std::move(areas));
+  return result;
 }
 
 }  // namespace ktm::io

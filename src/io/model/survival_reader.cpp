@@ -130,9 +130,12 @@ Stratified<HazardSteps> read_hazards(const Field& field, const Labels& labels, S
   const auto from_rows = [&](const StratumRows& stratum) {
     return hazard_from_rows(stratum, probability_name, rate_name);
   };
-  return read_stratified<HazardSteps>(
-      field, labels, sources,
-      {{"age_from", "years_from", probability_name, rate_name}, from_rows, written_hazard});
+  return read_stratified<HazardSteps>(field, labels, sources,
+                                      {{"age_from", "years_from", probability_name, rate_name},
+                                       from_rows,
+                                       written_hazard,
+                                       Strata::sex_and_race,
+                                       true});
 }
 
 // No variable's name ends like a table's, nor is it a path.

@@ -52,8 +52,9 @@ void read_traits(const Field& root, Sources& sources, Model& model) {
   if (!candidates.find("traits") && !root["donors"].find("traits")) return;
 
   expr::Graph graph;
-  const expr::Names variables =
-      model_variables({.labels = model.labels, .donors = model.donors}, graph);
+  Model plain{.labels = model.labels, .donors = model.donors};
+  plain.labels.place_columns.clear();  // a trait may hide one
+  const expr::Names variables = model_variables(plain, graph);
   model.candidates.traits = traits_in(candidates, "candidate.", variables, sources);
   model.donors.traits = traits_in(root["donors"], "donor.", variables, sources);
   for (const Trait& trait : model.candidates.traits)

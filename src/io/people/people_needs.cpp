@@ -6,6 +6,7 @@
 
 #include "core/text.hpp"
 #include "hla/loci.hpp"
+#include "model/areas.hpp"
 #include "model/predictors.hpp"
 #include "model/values/quantities.hpp"
 #include "policy/compiled_policy.hpp"
@@ -20,7 +21,7 @@ InputSet model_reads(const Model& model) {
   std::vector<expr::NodeId> roots;
   for (const ModelPredictor& one : predictors_of(model))
     roots.push_back(compile_predictor(one.predictor, names, depends::operation, graph));
-  return reads(graph, roots);
+  return reads(graph, roots) | areas_of_hazards(model);
 }
 
 // The compiler cannot know that a variable of a person could come from a file.

@@ -1,6 +1,7 @@
 #include "io/people/people_reader.hpp"
 
 #include "core/text.hpp"
+#include "io/people/area_columns.hpp"
 #include "io/people/history_columns.hpp"
 #include "io/people/hla/hla_columns.hpp"
 #include "io/people/trait_columns.hpp"
@@ -30,7 +31,8 @@ InputSet settle_inputs(const Purposes& purposes, Model& model) {
       model.centres.empty() && !purposes.draws_candidates && !purposes.draws_donors;
   if (on_trial) model.centres.emplace_back();
   const InputSet inputs = inputs_read(model, purposes);
-  if (on_trial && !inputs[Inputs::distance_nm]) model.centres.clear();
+  if (on_trial && !inputs[Inputs::distance_nm] && model.labels.place_columns.empty())
+    model.centres.clear();
   return inputs;
 }
 
@@ -43,8 +45,13 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
   if (files.donors != nullptr) of_donors.push_back(files.donors);
   const ClockColumns clocks(of_candidates, purposes.policies, files.expressions,
                             purposes.simulates || files.dated_donors, model);
-  add_trait_columns(of_candidates, files.expressions, clocks.columns(), model, notes);
-  add_trait_columns(of_donors, files.expressions, {}, model, notes);
+  std::vector<const PeopleFile*> all = of_candidates;
+  if (files.donors != nullptr) all.push_back(files.donors);
+  const std::vector<std::string> areas = add_area_columns(all, files.expressions, purposes, model);
+  std::vector<std::string> taken = clocks.columns();
+  taken.insert(taken.end(), areas.begin(), areas.end());
+  add_trait_columns(of_candidates, files.expressions, taken, model, notes);
+  add_trait_columns(of_donors, files.expressions, areas, model, notes);
   HlaColumns hla(of_candidates, files.antibodies, files.expressions, purposes, model);
   const ImpliedTraits implied_of_candidates(of_candidates, model);
   const ImpliedTraits implied_of_donors(of_donors, model);
@@ -55,8 +62,6 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
   }
 
   std::vector<PersonColumns> readers;
-  std::vector<const PeopleFile*> all = of_candidates;
-  if (files.donors != nullptr) all.push_back(files.donors);
   for (const Table* table : {files.status, files.antibodies}) {
     if (table != nullptr) table->give_notes(notes);
   }
@@ -78,6 +83,8 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
   for (std::size_t i = 0; i < of_candidates.size(); ++i) {
     candidates.push_back(readers[i].candidates(files.start, files.candidates[i].age_at, notes));
     const Needs& needs = readers[i].needs();
+    read_areas(*all[i], areas, inputs, needs.use("latitude") != Needs::Use::ignored, model,
+               candidates.back());
     clocks.read(*all[i], needs, files.start, files.candidates[i].age_at, candidates.back(), notes);
     implied_of_candidates.fill(*all[i], needs, candidates.back(), notes);
     hla.fill(i, candidates.back(), notes);
@@ -85,6 +92,7 @@ People read_people(const PeopleFiles& files, const Purposes& purposes, Model& mo
   std::vector<Draft<Donor>> donors;
   if (files.donors != nullptr) {
     donors = readers.back().donors(files.dated_donors ? &files.start : nullptr, notes);
+    read_areas(*files.donors, areas, inputs, false, model, donors);
     implied_of_donors.fill(*files.donors, readers.back().needs(), donors, notes);
   }
   hla.fill(donors, notes);

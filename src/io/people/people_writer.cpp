@@ -69,12 +69,15 @@ std::string people_csv(std::span<const Candidate> candidates, const Model& model
 
 std::string people_csv(std::span<const Donor> donors, const Model& model) {
   const bool has_places = !model.centres.empty();
-  std::string text = fmt::format("{},age{}{}", common_header(model.labels),
-                                 has_places ? ",latitude,longitude" : "",
-                                 end_of_header(model.labels.donor_traits));
+  const bool has_areas = !model.labels.place_columns.empty();
+  std::string text = fmt::format(
+      "{},age{}{}{}", common_header(model.labels), has_places ? ",latitude,longitude" : "",
+      has_areas ? ",centre" : "", end_of_header(model.labels.donor_traits));
   for (const Donor& one : donors) {
     text += fmt::format("{},{}", common_cells(one, one.a2, model.labels), one.age);
     if (has_places) text += fmt::format(",{},{}", one.place.latitude, one.place.longitude);
+    const std::vector<Site>& sites = model.donors.sites;
+    if (has_areas) text += "," + (one.site < sites.size() ? csv_text(sites[one.site].name) : "");
     text += end_of_row(one.details.get());
   }
   return text;

@@ -65,6 +65,7 @@ std::vector<std::string> further_columns(const std::vector<const PeopleFile*>& f
                                          const std::vector<std::string>& known,
                                          std::string_view expressions, Notes& notes) {
   plain.definitions.clear();
+  plain.labels.place_columns.clear();
   expr::Graph graph;
   const expr::Names taken = model_variables(plain, graph);
   std::vector<std::string> names;

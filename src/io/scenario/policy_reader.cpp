@@ -7,6 +7,7 @@
 #include "core/text.hpp"
 #include "expr/syntax.hpp"
 #include "io/model/definitions_reader.hpp"
+#include "io/scenario/balance_reader.hpp"
 #include "io/scenario/eligibility_reader.hpp"
 #include "io/scenario/phases_reader.hpp"
 
@@ -40,8 +41,8 @@ std::vector<Tier> read_tiers(const Field& field) {
 }
 
 Policy read_policy_file(const Field& root) {
-  root.with_keys(
-      with_eligibility_keys({"format", "parameters", "definitions", "tiers", "points", "phases"}));
+  root.with_keys(with_eligibility_keys(
+      {"format", "parameters", "definitions", "tiers", "points", "phases", "balances"}));
   Policy policy;
   if (const auto parameters = root.find("parameters")) {
     limit_parts(*parameters);
@@ -56,6 +57,7 @@ Policy read_policy_file(const Field& root) {
     }
   }
   policy.definitions = read_definitions(root);
+  policy.balances = read_balances(root);
   if (const auto tiers = root.find("tiers")) policy.tiers = read_tiers(*tiers);
   if (const auto points = root.find("points")) {
     limit_parts(*points);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <tuple>
 
 #include "core/text.hpp"
 #include "engine/replay.hpp"
@@ -135,6 +136,9 @@ void require_same_lists(const Field& set, const Model& own, const Model& baselin
           "traits", "give the scenario itself every trait, and set only its value");
   require(same_by(own.centres, baseline.centres, &Site::name), "centres",
           "list the same centres in the same order");
+  require(same_by(own.labels.place_columns, baseline.labels.place_columns,
+                  [](const PlaceColumn& kind) { return std::tie(kind.name, kind.labels); }),
+          "areas", "give the tables of places the same columns, with the same labels");
   require(own.labels.antigens == baseline.labels.antigens &&
               own.labels.further_antigens == baseline.labels.further_antigens,
           "antigens", "list the same antigens in the same order");

@@ -50,6 +50,7 @@ void GroupPicker::open(Lane& lane, RunInputs& inputs) {
   const std::size_t earlier_patches = patches_.size();
   for (const Zones::Zone& zone : zones_.all()) {
     inputs[Inputs::distance_nm] = zone.distance;
+    inputs[Inputs::candidate_centre] = zone.centres.front();
     const CellTiers& tiers = lane.cells.tiers(zone.key, inputs.values());
     zone_tiers_.push_back(&tiers);
     if (tiers.entries.empty()) continue;

@@ -25,7 +25,7 @@ OwnBounds::OwnBounds(const CompiledPolicy& policy, const PolicyBounds& bounds, c
     : policy_(&policy),
       bounds_(&bounds),
       program_(
-          bounds.graph, own_roots(bounds), depends::candidate | depends::position,
+          bounds.graph, own_roots(bounds), depends::candidate | depends::centre | depends::position,
           [&](const expr::Node& node) {
             return std::ranges::any_of(policy.stored,
                                        [&](expr::NodeId id) { return &bounds.graph[id] == &node; });
@@ -33,6 +33,7 @@ OwnBounds::OwnBounds(const CompiledPolicy& policy, const PolicyBounds& bounds, c
           simd),
       inputs_(bounds.input_count(), std::numeric_limits<double>::quiet_NaN()),
       position_(input_among(program_.supplied(), bounds.graph, Inputs::position)),
+      centre_(input_among(program_.supplied(), bounds.graph, Inputs::candidate_centre)),
       positions_(scan_kernels(simd)) {}
 
 bool OwnBounds::holds(const Queue& queue, double month) const {
@@ -58,6 +59,11 @@ std::size_t OwnBounds::evaluate(const Queue& queue, std::size_t first, std::size
     program_.bind(policy_->stored[i], queue.stored[i].data() + first);
   const std::size_t rows = std::min(most, queue.slots() - first);
   if (position_) positions_.fill(first, rows, program_.buffer(*position_));
+  if (centre_) {
+    double* const column = program_.buffer(*centre_);
+    for (std::size_t row = 0; row < rows; ++row)
+      column[row] = queue.eligibilities[first + row].centre;
+  }
   program_.run(rows);
   return rows;
 }

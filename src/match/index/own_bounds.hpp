@@ -71,6 +71,7 @@ class OwnBounds {
   expr::ColumnProgram program_;
   std::vector<double> inputs_;
   std::optional<expr::NodeId> position_;
+  std::optional<expr::NodeId> centre_;
   Positions positions_;
 
   std::size_t renumberings_ = 0;

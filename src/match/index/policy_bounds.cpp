@@ -24,17 +24,17 @@ bool is_own(const Node& node) {
 }
 
 bool is_of_place(const Node& node) {
-  return (node.dependencies & (depends::place | of_candidate | depends::mismatches)) ==
-         depends::place;
+  return (node.dependencies & depends::of_centre) != 0 &&
+         (node.dependencies & (of_candidate | depends::mismatches)) == 0;
 }
 
 bool is_mixed(const Node& node) {
-  return (node.dependencies & (of_candidate | depends::place)) != 0 && !is_own(node) &&
+  return (node.dependencies & (of_candidate | depends::of_centre)) != 0 && !is_own(node) &&
          !is_of_place(node);
 }
 
 bool is_of_donor(const Node& node) {
-  return (node.dependencies & (depends::place | of_candidate | depends::mismatches)) == 0;
+  return (node.dependencies & (depends::of_centre | of_candidate | depends::mismatches)) == 0;
 }
 
 // 1 if the value never falls down the list, -1 if it never rises, 0 if both, else nothing.
@@ -46,7 +46,8 @@ Slope together(Slope a, Slope b, int sign_of_b = 1) {
 }
 
 Slope slope_of(const Node& node, const Graph& graph, const std::vector<Slope>& slopes) {
-  if ((node.dependencies & (of_candidate | depends::mismatches | depends::place)) == 0) return 0;
+  if ((node.dependencies & (of_candidate | depends::mismatches | depends::of_centre)) == 0)
+    return 0;
   const auto [a, b, unused] = node.operands;
   const auto times = [&](NodeId x, NodeId factor) -> Slope {
     if (graph[factor].op != Op::constant || graph[factor].value == 0) return std::nullopt;
@@ -148,6 +149,19 @@ NodeId high_of_sum(const std::vector<Addend>& addends, double largest_size, expr
                       graph.constant(std::numeric_limits<double>::quiet_NaN()));
 }
 
+// Where the candidate or the mismatches choose among a balance's counts, any of them may matter.
+void add_gathered_balances(Graph& graph, std::span<const NodeId> roots, std::vector<NodeId>& keys) {
+  for (const NodeId id : graph.schedule(roots)) {
+    const Node node = graph[id];
+    if (node.op != Op::gather || (node.dependencies & depends::balance) == 0 || is_of_donor(node) ||
+        is_of_place(node))
+      continue;
+    const Node last = graph[node.operands[1]];
+    for (std::uint32_t input = node.index; input < last.index; ++input)
+      keys.push_back(graph.input(input, last.dependencies));
+  }
+}
+
 }  // namespace
 
 PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
@@ -197,6 +211,11 @@ PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
 
   std::vector<NodeId> roots(rest.size());
   std::ranges::transform(rest, roots.begin(), &Addend::node);
+  area_parts =
+      outermost(graph, roots, [](const Node& node) { return is_own(node) || is_of_place(node); });
+  std::erase_if(area_parts, [this](NodeId id) {
+    return is_own(graph[id]) || (graph[id].dependencies & depends::centre) == 0;
+  });
   rest_kinds = {graph, roots};
   precedence_kinds = {graph, {&policy.precedence, 1}};
   kinds = {graph, std::array{policy.precedence, policy.points}};
@@ -214,7 +233,11 @@ PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
   given[graph.input(Inputs::distance_nm, depends::place)] = {
       graph.input(distance_input(false), depends::donor),
       graph.input(distance_input(true), depends::donor)};
-  expr::Bounds over_places(graph, of_candidate | depends::place, std::move(given));
+  for (std::size_t i = 0; i < area_parts.size(); ++i) {
+    given[area_parts[i]] = {graph.input(area_input(i, false), depends::donor),
+                            graph.input(area_input(i, true), depends::donor)};
+  }
+  expr::Bounds over_places(graph, of_candidate | depends::of_centre, std::move(given));
   rest_high = high_of(rest, over_places);
 
   const auto is_key = [](const Node& node) { return is_of_donor(node) || is_of_place(node); };
@@ -226,6 +249,8 @@ PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
   }
   rest_keys = outermost(graph, std::array{rest_high, mismatch_high}, is_of_donor);
   std::erase_if(rest_keys, [this](NodeId id) { return graph[id].op == Op::constant; });
+  add_gathered_balances(graph, {&policy.precedence, 1}, donor_keys);
+  add_gathered_balances(graph, std::array{rest_high, mismatch_high}, rest_keys);
 }
 
 double PolicyBounds::on_bounded_scale(double points) const {

@@ -3,6 +3,7 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace ktm {
 namespace {
@@ -22,9 +23,43 @@ std::vector<expr::NodeId> place_roots(const PolicyBounds& bounds) {
 
 Zones::Zones(const CompiledPolicy& policy, const PolicyBounds& bounds, const Simd& simd)
     : bounds_(&bounds),
-      program_(bounds.graph, place_roots(bounds), depends::place, {}, simd),
+      program_(bounds.graph, place_roots(bounds), depends::of_centre, {}, simd),
+      area_parts_(bounds.graph, bounds.area_parts, depends::of_centre, {}, simd),
       zones_(most_zones),
       centres_(std::max<std::size_t>(policy.centres.size(), 1)) {}
+
+// Runs a block of centres, and returns how many it had.
+std::size_t Zones::run(expr::ColumnProgram& program, std::span<const double> distances,
+                       std::size_t first) const {
+  const std::size_t rows = std::min(expr::block_rows, centres_ - first);
+  for (const expr::NodeId id : program.supplied()) {
+    double* const column = program.buffer(id);
+    if (bounds_->graph[id].index == Inputs::distance_nm) {
+      std::copy_n(&distances[first], rows, column);
+    } else {
+      std::iota(column, column + rows, static_cast<double>(first));
+    }
+  }
+  program.run(rows);
+  return rows;
+}
+
+// Adding 0 times a value passes on its being no finite number.
+void Zones::find_area_ranges(RunInputs& inputs) {
+  area_parts_.set_inputs(inputs.values());
+  for (std::size_t first = 0; first < centres_; first += expr::block_rows) {
+    const std::size_t rows = run(area_parts_, inputs.distances(), first);
+    for (std::size_t part = 0; part < bounds_->area_parts.size(); ++part) {
+      double& low = inputs[bounds_->area_input(part, false)];
+      double& high = inputs[bounds_->area_input(part, true)];
+      for (std::size_t row = 0; row < rows; ++row) {
+        const double value = area_parts_.result(bounds_->area_parts[part], row);
+        low = (first + row == 0 ? value : std::min(low, value)) + 0 * value;
+        high = (first + row == 0 ? value : std::max(high, value)) + 0 * value;
+      }
+    }
+  }
+}
 
 void Zones::set_donor(const MatchRequest& request, RunInputs& inputs) {
   const std::span<const double> distances = inputs.distances();
@@ -33,14 +68,12 @@ void Zones::set_donor(const MatchRequest& request, RunInputs& inputs) {
     inputs[bounds_->distance_input(false)] = nearest;
     inputs[bounds_->distance_input(true)] = farthest;
   }
+  if (!bounds_->area_parts.empty()) find_area_ranges(inputs);
   program_.set_inputs(inputs.values());
   count_ = 0;
   doubtful_.clear();
   for (std::size_t first = 0; first < centres_; first += expr::block_rows) {
-    const std::size_t rows = std::min(expr::block_rows, centres_ - first);
-    for (const expr::NodeId id : program_.supplied())
-      std::copy_n(&distances[first], rows, program_.buffer(id));
-    program_.run(rows);
+    const std::size_t rows = run(program_, distances, first);
     for (std::size_t row = 0; row < rows; ++row) {
       const std::size_t centre = first + row;
       if (request.is_closed(centre)) continue;

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/text.hpp"
+#include "model/areas.hpp"
 
 namespace ktm {
 namespace {
@@ -22,9 +24,22 @@ std::vector<StateRow::Exit> compile_exits(const Model& model, const std::vector<
 }  // namespace
 
 Risk::Risk(const Model& model, const Stratified<HazardSteps>& rates,
-           const LinearPredictor& log_hazard_ratio, expr::Dependencies known)
-    : hazard_(model.labels,
-              [&](std::size_t sex, std::size_t race) { return StayHazard(rates(sex, race)); }) {
+           const LinearPredictor& log_hazard_ratio, expr::Dependencies known) {
+  std::map<const Stratified<HazardSteps>*, std::size_t> indexes;
+  const auto index_of = [&](const Stratified<HazardSteps>& table) {
+    const auto [found, is_new] = indexes.try_emplace(&table, hazards_.size());
+    if (is_new) {
+      hazards_.emplace_back(model.labels, [&](std::size_t sex, std::size_t race) {
+        return StayHazard(table(sex, race));
+      });
+    }
+    return found->second;
+  };
+  index_of(rates);
+  if (rates.by_area() != nullptr) {
+    for (const Site& centre : model.centres)
+      of_centre_.push_back(index_of(at_place(rates, centre)));
+  }
   if (!log_hazard_ratio.empty()) log_ratio_.emplace(log_hazard_ratio, model, known);
 }
 

@@ -21,14 +21,19 @@ class Risk {
 
   // These two are at a hazard ratio of 1, for a stay that began in the month `since`.
   double spent(const Candidate& person, double since, double from, double to) const {
-    return hazard_(person.sex, person.race).between(person.born_month, since, from, to);
+    return hazard_of(person).between(person.born_month, since, from, to);
   }
   double month_when_spent(const Candidate& person, double since, double now, double budget) const {
-    return hazard_(person.sex, person.race).month_when_spent(person.born_month, since, now, budget);
+    return hazard_of(person).month_when_spent(person.born_month, since, now, budget);
   }
 
  private:
-  Stratified<StayHazard> hazard_;
+  const StayHazard& hazard_of(const Candidate& person) const {
+    return hazards_[of_centre_.empty() ? 0 : of_centre_[person.centre]](person.sex, person.race);
+  }
+
+  std::vector<Stratified<StayHazard>> hazards_;
+  std::vector<std::size_t> of_centre_;  // an index into hazards_, if they differ by area
   std::optional<Predictor> log_ratio_;
 };
 

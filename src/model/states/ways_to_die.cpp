@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "model/areas.hpp"
 #include "model/states/survival_model.hpp"
 
 namespace ktm {
@@ -12,9 +13,10 @@ namespace {
 
 // For each row of the table of states, whether the oldest people of one sex and race can die in it,
 // or reach a state in which they can. Leaving the model ends a life too, as far as the model goes.
-std::vector<bool> lives_end(const Model& model, std::size_t sex, std::size_t race) {
+std::vector<bool> lives_end(const Model& model, std::size_t sex, std::size_t race,
+                            const Site& centre) {
   const auto happens = [&](const Stratified<HazardSteps>& rates) {
-    return last_rate(rates(sex, race)) > 0;
+    return last_rate(at_place(rates, centre)(sex, race)) > 0;
   };
   std::vector<bool> ends{happens(model.waitlist_death_rate), happens(model.graft.death_rate)};
   for (const State& state : model.states) ends.push_back(happens(state.death_rate));
@@ -36,6 +38,17 @@ std::vector<bool> lives_end(const Model& model, std::size_t sex, std::size_t rac
     for (std::size_t i = 0; i < model.states.size(); ++i) {
       if (leads_to_end(model.states[i].exits)) ends[row_of(further_state(i))] = true;
     }
+  }
+  return ends;
+}
+
+// The same, in every area.
+std::vector<bool> lives_end(const Model& model, std::size_t sex, std::size_t race) {
+  std::vector<bool> ends = lives_end(model, sex, race, {});
+  if (areas_of_hazards(model).none()) return ends;
+  for (const Site& centre : model.centres) {
+    const std::vector<bool> here = lives_end(model, sex, race, centre);
+    for (std::size_t row = 0; row < ends.size(); ++row) ends[row] = ends[row] && here[row];
   }
   return ends;
 }

@@ -1,10 +1,12 @@
-#include "io/model/sites_reader.hpp"
+#include "io/model/places/sites_reader.hpp"
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <set>
 
 #include "io/model/demography_reader.hpp"
+#include "io/model/places/place_columns.hpp"
 #include "io/model/strata.hpp"
 
 namespace ktm::io {
@@ -53,8 +55,7 @@ std::vector<Site> named_places(const Table& table) {
   return sites;
 }
 
-std::vector<Site> read_sites(const Field& field, const Labels& labels, Sources& sources) {
-  const Table table = sources.table(field, {"name", "latitude", "longitude", "share"});
+std::vector<Site> read_sites(const Table& table, const Labels& labels) {
   std::vector<Site> sites = named_places(table);
   StratumRows everybody = stratum_rows(table, labels, Strata::none, 0, 0);
   for (const std::string& race : labels.races) {
@@ -65,6 +66,12 @@ std::vector<Site> read_sites(const Field& field, const Labels& labels, Sources& 
     shares = normalised(std::move(shares), table.header(), "the places" + column.whom());
     for (std::size_t row = 0; row < sites.size(); ++row)
       sites[row].share_by_race.push_back(shares[row]);
+  }
+  const auto has_column = [&](const std::string& race) {
+    return table.find_column(race).has_value();
+  };
+  if (labels.races.size() == 1 || std::ranges::none_of(labels.races, has_column)) {
+    for (Site& site : sites) site.share = site.share_by_race.front();
   }
   return sites;
 }
@@ -101,8 +108,12 @@ void read_geography(const Field& root, Sources& sources, Model& model) {
   const auto centres = given(root["candidates"], "centres");
   const auto sites = given(root["donors"], "sites");
   if (centres && sites) {
-    model.centres = read_sites(*centres, model.labels, sources);
-    model.donors.sites = read_sites(*sites, model.labels, sources);
+    const std::vector<std::string> columns{"name", "latitude", "longitude", "share"};
+    const Table of_centres = sources.table(*centres, columns);
+    model.centres = read_sites(of_centres, model.labels);
+    const Table of_sites = sources.table(*sites, columns);
+    model.donors.sites = read_sites(of_sites, model.labels);
+    read_place_columns(of_centres, of_sites, model);
   } else if (centres) {
     centres->fail(
         "needs 'donors.sites' too, for a distance has two ends; one table may serve both");
