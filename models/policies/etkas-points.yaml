@@ -1,5 +1,6 @@
 # Eurotransplant's kidney allocation system (ETKAS) from March 2021, within one country.
-# From de Ferrante (2025) and his simulator, not from Eurotransplant's manual.
+# From de Ferrante (2025) and his simulator, not from Eurotransplant's manual. For all seven
+# countries, use et-2021.
 #
 # Left out: the Acceptable Mismatch programme; the senior programme, so donors of 65 or more are
 # allocated like the rest; rescue offers; offers abroad; Austria's regional balance; and waiting
@@ -26,6 +27,16 @@ parameters:
   frequency_b: 0.1148
   frequency_ab: 0.0416
 blood_rule: identical
+
+# The mismatch probability uses the gene frequencies of the model's donors. ktm says so if those of
+# the common antigens are not Eurotransplant's, which are these.
+expected_frequencies:
+  of: Eurotransplant
+  antigens: {
+    A1: 0.1533, A10: 0.05585, A11: 0.05915, A19: 0.12475, A2: 0.2915, A3: 0.1493, A9: 0.11825,
+    B12: 0.11945, B15: 0.07705, B18: 0.05065, B35: 0.1006, B40: 0.0694, B5: 0.07845, B7: 0.125,
+    B8: 0.10405, DR1: 0.10893, DR11: 0.11528, DR13: 0.13174, DR15: 0.13564, DR3: 0.11934,
+    DR4: 0.13449, DR7: 0.11438}
 
 definitions:
   child: if(child_by_listing, candidate.age_at_listing, candidate.age) < 18

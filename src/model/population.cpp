@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <map>
@@ -9,6 +10,8 @@
 #include "hla/antigen_codes.hpp"
 #include "model/areas.hpp"
 #include "model/status.hpp"
+
+#include "model/initial_mix.hpp"
 
 namespace ktm {
 namespace {
@@ -145,6 +148,11 @@ Population::Population(const Model& model)
     initial_wait_.emplace(wait, model, depends::listing | depends::luck);
     initial_wait_where_ = wait.front().variable.where;
   }
+  if (model.initial_mix) {
+    auto initial = std::make_shared<Population>(model.initial_mix->laid_over(model));
+    initial->has_ages_at_start_ = model.initial_mix->has_own_ages;
+    initial_ = std::move(initial);
+  }
 }
 
 double Population::chance_of_sensitized(const Candidate& candidate) const {
@@ -215,9 +223,11 @@ void Population::draw_details(const Random& random, Candidate& candidate, const 
   }
 }
 
-// The drawn age and traits are those at listing, so the person has since grown older.
+// The drawn age and traits are those at listing, so the person has since grown older. Registries
+// publish the ages of a list as they are on one day, and an initial mix takes them so.
 Candidate Population::initial_candidate(const Random& random, PersonId id,
                                         std::vector<double>& scratch) const {
+  if (initial_) return initial_->initial_candidate(random, id, scratch);
   Candidate result = candidate(random, id, 0, scratch);
   if (!initial_wait_) return result;
   Draws luck = random.draws(Purpose::initial_wait, id);
@@ -233,8 +243,9 @@ Candidate Population::initial_candidate(const Random& random, PersonId id,
                                 "keep it from 0 to {} with max() and min()",
                                 years, longest_initial_wait_years));
   }
-  for (double* month : {&result.born_month, &result.arrived_month, &result.listed_month})
-    *month -= years * months_per_year;
+  if (!has_ages_at_start_) result.born_month -= years * months_per_year;
+  for (double* month : {&result.arrived_month, &result.listed_month})
+    *month = std::max(*month - years * months_per_year, result.born_month);
   return result;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -112,6 +113,8 @@ class Population {
   std::optional<std::size_t> cpra_trait_;
   std::optional<AntibodySampler> antibodies_;  // if the model gives anybody some
   bool draws_antibodies_;
+  std::shared_ptr<const Population> initial_;  // if the first list has a mix of its own
+  bool has_ages_at_start_ = false;
 };
 
 }  // namespace ktm

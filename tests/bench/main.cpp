@@ -67,6 +67,15 @@ class Benchmark {
     }
   }
 
+  void eurotransplant() const {
+    const Usage usage = run("eurotransplant",
+                            {"--replicates", "1", "--threads", "1", "--set", "follow_up=none",
+                             "--set", "policies=[et-2021]"},
+                            tries);
+    report("2.75 years of eurotransplant, `et-2021`",
+           fmt::format("{:.2f} s; {:.0f} MB", usage.seconds, usage.megabytes), "2 s; 100 MB");
+  }
+
   void follow_up() const {
     const auto seconds = [&](const std::string& policy, const std::string& follow_up) {
       return run("us-2024",
@@ -170,8 +179,8 @@ class Benchmark {
 }  // namespace
 }  // namespace ktm::bench
 
-// Given any of "engine", "start-up", "merge", "tables", "extract", "antibodies" and "fit", it runs
-// only those parts.
+// Given any of "engine", "eurotransplant", "start-up", "merge", "tables", "extract", "antibodies"
+// and "fit", it runs only those parts.
 int main(int argc, char** argv) {
   const auto wanted = [&](std::string_view part) {
     return argc == 1 || std::find(argv + 1, argv + argc, part) != argv + argc;
@@ -188,6 +197,7 @@ int main(int argc, char** argv) {
       benchmark.scaling();
       benchmark.threads();
     }
+    if (wanted("eurotransplant")) ktm::bench::Benchmark().eurotransplant();
     if (wanted("start-up")) ktm::bench::Benchmark::start_up();
     if (wanted("merge")) ktm::bench::merging();
     if (wanted("tables")) ktm::bench::reading_tables();

@@ -153,6 +153,8 @@ std::vector<std::string> ignored_by(const Scope& scope, const Model& model) {
     name_if(
         model.candidates.initial > 0 && has_effect(model.candidates.initial_years_waiting, model),
         "that the first list has aged since listing (candidates.initial_years_waiting)");
+    name_if(model.candidates.initial > 0 && model.initial_mix != nullptr,
+            "that the first list is unlike new listings (candidates.initial_mix)");
     name_if(prognosis_reads_wait(model),
             "how the wait changes a graft's prognosis (graft.prognostic_index): they take it at "
             "listing");

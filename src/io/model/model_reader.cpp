@@ -7,6 +7,7 @@
 #include "io/model/demography_reader.hpp"
 #include "io/model/dynamics_reader.hpp"
 #include "io/model/hla_reader.hpp"
+#include "io/model/initial_mix_reader.hpp"
 #include "io/model/offers_reader.hpp"
 #include "io/model/places/sites_reader.hpp"
 #include "io/model/quantities_reader.hpp"
@@ -136,10 +137,10 @@ const std::vector<std::string>& model_keys() {
 
 Model read_model(const Field& root, Sources& sources) {
   const Field groups = root["groups"].with_keys({"sex", "race", "age"});
-  const Field candidates =
-      root["candidates"].with_keys({"per_year", "trend", "arrivals", "initial", "sex", "race",
-                                    "age", "blood_type", "hla", "sensitized", "body_surface_area",
-                                    "traits", "centres", "initial_years_waiting", "antibodies"});
+  const Field candidates = root["candidates"].with_keys(
+      {"per_year", "trend", "arrivals", "initial", "sex", "race", "age", "blood_type", "hla",
+       "sensitized", "body_surface_area", "traits", "centres", "initial_years_waiting",
+       "antibodies", "initial_mix"});
   const Field donors = root["donors"].with_keys({"per_year", "kidneys", "one_kidney", "sex", "race",
                                                  "age", "blood_type", "a2_share", "a2b_share",
                                                  "hla", "traits", "sites", "counted_from"});
@@ -168,6 +169,8 @@ Model read_model(const Field& root, Sources& sources) {
   if (const Field population = root["population"]; !population.is("none")) {
     model.population = read_shares(population.with_keys({"race"})["race"], labels.races);
   }
+  read_initial_mix(
+      root, [&](const Field& changed) { return read_model(changed, sources); }, model);
   return model;
 }
 

@@ -15,8 +15,8 @@ namespace {
 bool merges(const Yaml& entry, std::string_view parent_key, bool is_section) {
   return is_section || entry.key == "crossmatch" || entry.key == "body_surface_area" ||
          entry.key == "traits" || entry.key == "inactive" || entry.key == "removals" ||
-         entry.key == "exits" || parent_key == "removals" || parent_key == "exits" ||
-         parent_key == "states" || parent_key == "dimensions";
+         entry.key == "exits" || entry.key == "initial_mix" || parent_key == "removals" ||
+         parent_key == "exits" || parent_key == "states" || parent_key == "dimensions";
 }
 
 void overlay_entries(Yaml& base, const Yaml& over, bool are_sections) {

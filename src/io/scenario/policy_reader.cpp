@@ -9,6 +9,7 @@
 #include "io/model/definitions_reader.hpp"
 #include "io/scenario/balance_reader.hpp"
 #include "io/scenario/eligibility_reader.hpp"
+#include "io/scenario/expected_frequencies.hpp"
 #include "io/scenario/phases_reader.hpp"
 
 namespace ktm::io {
@@ -41,8 +42,8 @@ std::vector<Tier> read_tiers(const Field& field) {
 }
 
 Policy read_policy_file(const Field& root) {
-  root.with_keys(with_eligibility_keys(
-      {"format", "parameters", "definitions", "tiers", "points", "phases", "balances"}));
+  root.with_keys(with_eligibility_keys({"format", "parameters", "definitions", "tiers", "points",
+                                        "phases", "balances", "expected_frequencies"}));
   Policy policy;
   if (const auto parameters = root.find("parameters")) {
     limit_parts(*parameters);
@@ -58,6 +59,8 @@ Policy read_policy_file(const Field& root) {
   }
   policy.definitions = read_definitions(root);
   policy.balances = read_balances(root);
+  if (const auto expected = root.find("expected_frequencies"))
+    policy.expected_frequencies = read_expected_frequencies(*expected);
   if (const auto tiers = root.find("tiers")) policy.tiers = read_tiers(*tiers);
   if (const auto points = root.find("points")) {
     limit_parts(*points);

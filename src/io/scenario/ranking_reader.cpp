@@ -7,6 +7,7 @@
 
 #include "io/people/people_reader.hpp"
 #include "io/people/values/clock_columns.hpp"
+#include "io/scenario/expected_frequencies.hpp"
 #include "io/scenario/overlay.hpp"
 #include "io/scenario/scenario_reader.hpp"
 #include "policy/fluid_indices.hpp"
@@ -91,6 +92,7 @@ void end_stays_at_night(std::vector<Recorded<Candidate>>& candidates, double sta
 
 void note_limits(const RankingInputs& inputs, Notes& notes) {
   const Policy& policy = inputs.policy;
+  if (const auto note = note_on_frequencies(policy, inputs.model)) notes.push_back(*note);
   if (policy.selection || policy.blood_shares.source != BloodShares::Source::given ||
       policy.blood_shares.values != BloodShares().values) {
     notes.emplace_back(

@@ -9,6 +9,7 @@
 #include "io/model/model_reader.hpp"
 #include "io/model/states_reader.hpp"
 #include "io/people/replay_reader.hpp"
+#include "io/scenario/expected_frequencies.hpp"
 #include "io/scenario/overlay.hpp"
 #include "io/scenario/policy_reader.hpp"
 #include "io/scenario/search_reader.hpp"
@@ -246,6 +247,10 @@ LoadedScenario load(Yaml own, const std::vector<Override>& overrides, io::Source
     model_notes += fmt::format("\n## Replayed files\n\n- {}\n", fmt::join(loaded.notes, "\n- "));
   std::vector<std::string> cautions = io::notes_on_states(Field(tree), loaded.scenario);
   if (const auto note = io::note_on_swept_warmup(loaded.scenario)) cautions.push_back(*note);
+  for (const Policy& policy : loaded.scenario.policies) {
+    const auto note = io::note_on_frequencies(policy, loaded.scenario.model);
+    if (note) cautions.push_back(*note);
+  }
   if (!cautions.empty())
     model_notes += fmt::format("\n## This scenario\n\n- {}\n", fmt::join(cautions, "\n- "));
   loaded.notes.insert(loaded.notes.end(), cautions.begin(), cautions.end());

@@ -58,8 +58,8 @@ void check_key(const Setting& setting, const Scenario& scenario) {
   }
   if (is_any({"groups", "dimensions", "discount"}))
     setting.refuse("all entries are measured in the same way; give it outside 'policies'");
-  if (is_any({"candidates.initial", "candidates.initial_years_waiting", "candidates.antibodies",
-              "antigen_splits", "hla.equivalences", "hla.coarse_donors",
+  if (is_any({"candidates.initial", "candidates.initial_mix", "candidates.initial_years_waiting",
+              "candidates.antibodies", "antigen_splits", "hla.equivalences", "hla.coarse_donors",
               "hla.alleles_in_tables"})) {
     setting.refuse(
         "it describes the start, which all entries share; give it outside 'policies', or under "
