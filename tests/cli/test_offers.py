@@ -5,7 +5,7 @@ from pathlib import Path
 
 import ktm as package
 import pytest
-from program import PROGRAM, ROOT, refusal
+from program import PROGRAM, ROOT, ktm, refusal, summary
 
 PLACES = "name,latitude,longitude,share\n" + "".join(
     f"c{i},{35 + i % 10},{-75 - i // 10},0.025\n" for i in range(40)
@@ -107,6 +107,50 @@ def test_a_what_if_entry_may_add_what_the_baseline_lacks():
     for metric in ["transplants_in_last_resort", "dual_transplants"]:
         assert mean[metric, "mine"] == 0 < mean[metric, "forced"]
     assert mean["kidneys_unused", "forced"] == 0 < mean["kidneys_unused", "mine"]
+
+
+def test_a_phase_with_a_table_runs_again_from_its_result():
+    Path("rules").mkdir()
+    Path("rules/accept.csv").write_text("variable,level,coefficient\nmismatches.dr,,-1\n")
+    Path("rules/mine.yaml").write_text("phases: [{name: all, accept: {log_odds: accept.csv}}]")
+    ktm("run", "example", "--set", "policies=[rules/mine.yaml]", "--replicates", 1, "-o", "a.h5")
+    ktm("extract", "a.h5", "inputs")
+    ktm("run", "inputs/scenario.yaml", "-o", "b.h5")
+    assert summary("b.h5")["mean"].equals(summary("a.h5")["mean"])
+
+
+def test_a_search_is_the_same_whether_or_not_its_reference_has_phases():
+    Path("rules").mkdir()
+    Path("rules/accept.csv").write_text("variable,level,coefficient\nmismatches.dr,,-1\n")
+    Path("rules/mine.yaml").write_text(
+        "parameters: {k: 0}\npoints: {age: k * candidate.age}\n"
+        "phases: [{name: standard, accept: {log_odds: accept.csv}}]"
+    )
+    Path("study.yaml").write_text(
+        "model: us-1995\nyears: 3\nreplicates: 2\nwarmup: none\n"
+        "policies: [reference.yaml, rules/mine.yaml]\n"
+        "candidates: {initial: 300}\n"
+        "optimize: {policy: mine, vary: {k: {min: -1, max: 1}}, maximize: graft_survival_1y,\n"
+        "           rounds: 1, trials: 6, replicates: 2, finalists: 2}\n"
+    )
+    printed = []
+    for text in ["points: {wait: candidate.years_waiting}", "phases: [{name: a}]"]:
+        Path("reference.yaml").write_text(text)
+        printed.append(
+            ktm("optimize", "study.yaml", "--threads", 4, "-o", "best.h5", "--force").stdout
+        )
+    assert printed[0] == printed[1]
+    ktm("check", "example", "--set", "policies=[best-policy.yaml]")
+    ktm("extract", "best.h5", "inputs")
+    ktm("check", "inputs/scenario.yaml")
+
+
+def test_the_formulas_say_what_they_ignore():
+    Path("mine.yaml").write_text("phases: [{name: a, ends_after: 2}]")
+    changes = ["policies=[mine.yaml]", "donors.one_kidney=0.2", "offers.dual={log_odds: -2}"]
+    done = ktm("analyze", "reneging", "example", *(f"--set={change}" for change in changes))
+    for part in ["donors.one_kidney", "offers.dual", "phases of policy"]:
+        assert part in " ".join((done.stdout + done.stderr).split())
 
 
 def us_transplants(policies, offers):

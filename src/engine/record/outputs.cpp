@@ -9,6 +9,12 @@
 namespace ktm {
 namespace {
 
+std::vector<Policy> policies_measured(const Scenario& scenario) {
+  std::vector<Policy> policies = scenario.measured_as;
+  policies.insert(policies.end(), scenario.policies.begin(), scenario.policies.end());
+  return policies;
+}
+
 // All entries report the same, so the results have what any of them needs.
 void add_offer_features(const Scenario& scenario, Features& features) {
   const auto add_phase = [&](std::string_view name, const Location& where) {
@@ -24,7 +30,7 @@ void add_offer_features(const Scenario& scenario, Features& features) {
   bool has_phases = false;
   bool has_one_pass = false;
   features.sequence_numbers = true;
-  for (const Policy& policy : scenario.policies) {
+  for (const Policy& policy : policies_measured(scenario)) {
     const OfferModel& offers = (policy.what_if ? policy.what_if->model : scenario.model).offers;
     if (offers.has_last_resort) add_phase(last_resort_phase, {});
     for (const Phase& phase : phases_of(policy)) add_phase(phase.name, phase.where);
@@ -38,7 +44,7 @@ void add_offer_features(const Scenario& scenario, Features& features) {
   std::ranges::sort(features.phases);
   if (!has_phases) features.phases.clear();
   features.offer_counts = has_phases || has_one_pass || features.dual_transplants;
-  features.sequence_numbers = features.sequence_numbers && features.offer_counts;
+  features.sequence_numbers = features.sequence_numbers && has_one_pass;
 }
 
 Features features_of(const Scenario& scenario) {
@@ -86,9 +92,7 @@ Outputs::Outputs(const Scenario& scenario, double youngest_age, const Features* 
       grouping(grouping_of(scenario.model, youngest_age, dimensions)),
       metrics(grouping, features, scenario.valuation, scenario.months),
       layout(metrics.layout()) {
-  std::vector<Policy> measured = scenario.measured_as;
-  measured.insert(measured.end(), scenario.policies.begin(), scenario.policies.end());
-  for (const Quantity& count : balance_counts(measured, scenario.model))
+  for (const Quantity& count : balance_counts(policies_measured(scenario), scenario.model))
     layout.metrics.push_back({count});
   if (scenario.record_events)
     layout.further_columns = event_columns.emplace(scenario.model, features, dimensions).fields();

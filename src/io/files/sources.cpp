@@ -25,6 +25,14 @@ std::string add_frozen(std::string_view folder, const std::string& file, const s
   return name;
 }
 
+// Makes the frozen paths start from a folder beside `tables`. False if there are none.
+bool step_out_of_folder(Yaml& node) {
+  bool names_a_file = !node.frozen_path.empty();
+  if (names_a_file) node.frozen_path.insert(0, "../");
+  for (Yaml& child : node.children) names_a_file = step_out_of_folder(child) || names_a_file;
+  return names_a_file;
+}
+
 }  // namespace
 
 bool is_file(const fs::path& path) {
@@ -102,6 +110,13 @@ TableText Sources::data(const Field& field, const TableRequest& request) {
   const std::string name = path.filename().string() + (table.is_converted ? ".csv" : "");
   remember(field, path, add_frozen("tables", name, *table.text, tables_));
   return table;
+}
+
+void Sources::freeze_tables_of_policy(const Field& field, Yaml file) {
+  if (!step_out_of_folder(file)) return;
+  std::string& frozen = field.node().frozen_path;
+  frozen = add_frozen("policies", fs::path(frozen).filename().string(),
+                      emit_yaml(file, &Yaml::frozen_path), policies_);
 }
 
 void Sources::keep(const std::string& name, const std::string& content) {

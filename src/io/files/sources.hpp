@@ -48,6 +48,10 @@ class Sources {
   }
   TableText data(const Field& field, const TableRequest& request);
 
+  // Once the `file` that `policy` gave for this field has been read. If it names tables, it is
+  // frozen again with the paths at which they are frozen.
+  void freeze_tables_of_policy(const Field& field, Yaml file);
+
   // Freezes a table that was made from the inputs.
   void keep(const std::string& name, const std::string& content);
 

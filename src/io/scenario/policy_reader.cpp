@@ -41,7 +41,7 @@ std::vector<Tier> read_tiers(const Field& field) {
   return tiers;
 }
 
-Policy read_policy_file(const Field& root) {
+Policy read_policy_file(const Field& root, Sources& sources) {
   root.with_keys(with_eligibility_keys({"format", "parameters", "definitions", "tiers", "points",
                                         "phases", "balances", "expected_frequencies"}));
   Policy policy;
@@ -62,6 +62,8 @@ Policy read_policy_file(const Field& root) {
   if (const auto expected = root.find("expected_frequencies"))
     policy.expected_frequencies = read_expected_frequencies(*expected);
   if (const auto tiers = root.find("tiers")) policy.tiers = read_tiers(*tiers);
+  if (const auto phases = root.find("phases"))
+    policy.phases = read_phases(*phases, policy.tiers, sources);
   if (const auto points = root.find("points")) {
     limit_parts(*points);
     for (const Field& entry : points->entries())
@@ -105,10 +107,8 @@ Policy read_policy(Yaml& entry, const std::string& path, const Labels& labels, S
           .with_keys(with_eligibility_keys({"name", "policy", "parameters", "definitions"}));
   const Yaml file =
       sources.policy(is_short ? Field(field["policy"].node(), path) : field["policy"]);
-  Policy policy = read_policy_file(Field(file));
+  Policy policy = read_policy_file(Field(file), sources);
   read_eligibility(Field(file), field, labels, policy);
-  if (const auto phases = Field(file).find("phases"))
-    policy.phases = read_phases(*phases, policy.tiers, sources);
 
   if (const auto parameters = field.find("parameters")) {
     std::vector<std::string> known;
@@ -119,6 +119,7 @@ Policy read_policy(Yaml& entry, const std::string& path, const Labels& labels, S
     }
   }
   replace_definitions(field, policy);
+  sources.freeze_tables_of_policy(field["policy"], file);
   policy.name = field.find("name") ? field["name"].label() : default_policy_name(entry);
 
   const Yaml given = entry;
@@ -136,6 +137,13 @@ Policy read_policy(Yaml& entry, const std::string& path, const Labels& labels, S
     parameters.set(name, Yaml::scalar(fmt::format("{}", value), source.find(name)->where));
   }
   return policy;
+}
+
+Yaml resolved_policy_file(const Field& field, Sources& sources) {
+  Yaml file = sources.policy(field);
+  read_policy_file(Field(file), sources);
+  sources.freeze_tables_of_policy(field, file);
+  return file;
 }
 
 }  // namespace ktm::io

@@ -14,4 +14,7 @@ std::string default_policy_name(const Yaml& entry);
 // file that it names, and fills in the entry's name and every parameter. `path` is its key path.
 Policy read_policy(Yaml& entry, const std::string& path, const Labels& labels, Sources& sources);
 
+// The policy file that the field names, with the paths of the tables that it names filled in.
+Yaml resolved_policy_file(const Field& field, Sources& sources);
+
 }  // namespace ktm::io

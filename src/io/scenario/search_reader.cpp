@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "io/scenario/policy_reader.hpp"
 #include "io/scenario/varied_policy.hpp"
 
 namespace ktm::io {
@@ -161,7 +162,8 @@ std::shared_ptr<const Search> read_search(Yaml& tree, const Scenario& scenario, 
   const auto name_of = [](const Yaml& entry) { return entry.find("name")->text; };
   std::erase_if(entries, [&](const Yaml& entry) { return is_finalist(name_of(entry)); });
   const Yaml& entry = *std::ranges::find(entries, search->policy, name_of);
-  const VariedPolicy varied(entry, sources.policy(Field(entry)["policy"]), field["vary"]);
+  const VariedPolicy varied(entry, resolved_policy_file(Field(entry)["policy"], sources),
+                            field["vary"]);
   search->ranges = varied.ranges();
 
   const auto tree_with = [base, varied](const std::vector<Search::Values>& trials) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "study/machine.hpp"
 
@@ -49,7 +50,8 @@ Results run_round(const Search& search, std::size_t round, const std::vector<std
   policies.insert(policies.end(),
                   scenario.policies.end() - static_cast<std::ptrdiff_t>(trials.size()),
                   scenario.policies.end());
-  scenario.policies = std::move(policies);
+  scenario.policies.resize(scenario.policies.size() - trials.size());
+  scenario.measured_as = std::exchange(scenario.policies, std::move(policies));
   scenario.seed = round_seed(scenario.seed, round);
   scenario.replicates = search.replicates;
   scenario.record_events = false;

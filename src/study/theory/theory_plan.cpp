@@ -195,6 +195,10 @@ TheoryPlan plan_analysis(Analysis kind, const Scenario& scenario, const Policy& 
         "the formulas ignore the tiers and points of policy {}: the longest wait goes first",
         in_quotes(policy.name)));
   }
+  if (!policy.phases.empty()) {
+    plan.report.note(
+        fmt::format("the formulas ignore the phases of policy {}", in_quotes(policy.name)));
+  }
   if (policy.selection && !is_fluid && kind != Analysis::disparity) {
     plan.report.note(
         fmt::format("the formulas ignore the selection of policy {}", in_quotes(policy.name)));
