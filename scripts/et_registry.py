@@ -76,7 +76,7 @@ class Run:
         transplants = self.events("transplants").query("phase != 'acceptable_mismatch'")
         self.transplants = transplants.join(
             traits[["country", "cpra", "earlier_transplant"]], on=["replicate", "candidate"]
-        ).join(donors["age"].rename("donor_age"), on=["replicate", "donor"])
+        ).join(donors[["age", "country"]].add_prefix("donor_"), on=["replicate", "donor"])
         self.transplants["programme"] = np.where(self.transplants["donor_age"] < 65, "ETKAS", "ESP")
 
     def events(self, name: str) -> pd.DataFrame:
@@ -171,6 +171,20 @@ def observed_rows(run: Run) -> Iterator[str]:
         )
 
 
+def unchecked_rows(run: Run) -> Iterator[str]:
+    """Results whose real values we have not seen."""
+    total = "mismatches_a + mismatches_b + mismatches_dr"
+    conditions = {f"with {count} of 6 mismatches": f"{total} == {count}" for count in range(7)}
+    conditions["with no mismatch at DR"] = "mismatches_dr == 0"
+    conditions["from abroad"] = "country != donor_country"
+    yield "| share of transplants | ETKAS | ESP |"
+    yield "| --- | ---: | ---: |"
+    programmes = [run.transplants.query(RECIPIENTS[name]) for name in ["ETKAS", "ESP"]]
+    for name, condition in conditions.items():
+        etkas, esp = (len(rows.query(condition)) / len(rows) for rows in programmes)
+        yield f"| {name} | {etkas:.1%} | {esp:.1%} |"
+
+
 def print_table() -> None:
     changes = ["policies=[et-2021]", "record=events", "follow_up=none", "replicates=10"]
     flags = [word for change in changes for word in ["--set", change]]
@@ -181,4 +195,5 @@ def print_table() -> None:
             [ROOT / "build/ktm", "run", scenario, "-o", result, "--quiet", *flags]
         )
         with h5py.File(result) as file:
-            print(*observed_rows(Run(file)), sep="\n")
+            run = Run(file)
+            print(*observed_rows(run), "", *unchecked_rows(run), sep="\n")
