@@ -38,8 +38,8 @@ std::string mend_for(std::string_view rest) {
       {"\u201C", "use straight quotes"},
       {"\u2018", "use straight quotes"},
   }};
-  for (const auto& [habit, mend] : habits) {
-    if (rest.starts_with(habit)) return std::string(mend);
+  for (const auto& [habit, remedy] : habits) {
+    if (rest.starts_with(habit)) return std::string(remedy);
   }
   return "the operators are + - * / ^ == != < <= > >= and or not";
 }

@@ -26,20 +26,20 @@ NodeId years_since(Inputs::Index moment, expr::Graph& graph) {
 
 // The number that a level's label stands for.
 double level_value(const Factor& factor, const Factor::Level& level, const expr::Value& variable) {
-  std::string mend = "give the number at which the band begins, or no level at all for a slope";
+  std::string remedy = "give the number at which the band begins, or no level at all for a slope";
   if (!variable.labels.empty()) {
     if (const auto index = find_label(variable.labels, level.label)) {
       return static_cast<double>(*index);
     }
-    mend = suggest(level.label, variable.labels);
+    remedy = suggest(level.label, variable.labels);
   } else if (variable.is_condition) {
     if (const auto truth = parse_truth(level.label)) return *truth ? 1 : 0;
-    mend = "write true or false";
+    remedy = "write true or false";
   } else if (const auto number = parse_number(level.label)) {
     return *number;
   }
   throw UserError(level.where, fmt::format("{} is no level of {}; {}", in_quotes(level.label),
-                                           in_quotes(factor.variable.text), mend));
+                                           in_quotes(factor.variable.text), remedy));
 }
 
 NodeId compile_factor(const Factor& factor, const expr::Names& names, expr::Graph& graph) {

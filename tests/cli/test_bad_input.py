@@ -1,4 +1,4 @@
-"""A wrong file gets exit 2 and one line with its place and the mend; an odd one is just read."""
+"""A wrong file gets exit 2 and one line with its place and the remedy; an odd one is just read."""
 
 import codecs
 import shutil
@@ -28,7 +28,7 @@ def assert_refused(place, *parts):
 
 
 @pytest.mark.parametrize(
-    ("line", "cause", "mend"),
+    ("line", "cause", "remedy"),
     [
         ("donors: {per_yaer: 5}", "unknown key 'donors.per_yaer'", "did you mean 'per_year'?"),
         ("policies: [unos-1995]", "duplicate key 'policies'", "keep only one"),
@@ -60,9 +60,9 @@ def assert_refused(place, *parts):
     ],
     ids=lambda text: text[:40],
 )
-def test_a_wrong_scenario(line, cause, mend):
+def test_a_wrong_scenario(line, cause, remedy):
     Path("s.yaml").write_text(f"{HEAD}{line}\n")
-    assert_refused("s.yaml:3:", cause, mend)
+    assert_refused("s.yaml:3:", cause, remedy)
 
 
 @pytest.mark.parametrize(

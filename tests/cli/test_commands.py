@@ -23,7 +23,7 @@ def test_help_has_examples_and_version_has_a_number():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "mend"),
+    ("arguments", "remedy"),
     [
         ([], "give a command"),
         (["runn"], "did you mean 'run'"),
@@ -40,8 +40,8 @@ def test_help_has_examples_and_version_has_a_number():
         (["summary", "absent.h5"], "absent.h5: cannot open"),
     ],
 )
-def test_a_wrong_command_line_is_refused(arguments, mend):
-    assert mend in refusal(*arguments)
+def test_a_wrong_command_line_is_refused(arguments, remedy):
+    assert remedy in refusal(*arguments)
 
 
 @pytest.mark.parametrize("name", SCENARIOS)

@@ -27,7 +27,7 @@ def _places(_in_empty_folder):
 
 
 @pytest.mark.parametrize(
-    ("lines", "cause", "mend"),
+    ("lines", "cause", "remedy"),
     [
         ("waitlist: {log_hazard_ratio: donor.age}", "cannot depend on the donor", "leave that out"),
         ("waitlist: {log_hazard_ratio: log(-candidate.age)}", "not a number", "the log of 0"),
@@ -54,12 +54,12 @@ def _places(_in_empty_folder):
         (f"dimensions: {{{SEVEN}}}", "limit of 6", "'none'"),
     ],
 )
-def test_a_wrong_key_is_refused_with_its_place(lines, cause, mend):
+def test_a_wrong_key_is_refused_with_its_place(lines, cause, remedy):
     Path("s.yaml").write_text(HEAD + lines)
     message = ktm("run", "s.yaml", "--quiet", status=2).stderr
     assert message.startswith("s.yaml:5:"), message
     assert cause in message
-    assert mend in message
+    assert remedy in message
 
 
 def test_sharing_is_refused_where_its_assumptions_fail():

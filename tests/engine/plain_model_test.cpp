@@ -243,8 +243,8 @@ std::vector<std::string> random_answers(test::Dice& dice, const test::TempFolder
       {"sharing=none", "candidates.centres=" + places, "donors.sites=" + places,
        "offers.centre_refusal=" +
            dice.pick({"none", "none", "{log_odds: distance_nm / 500 - 2 - candidate.pull}"}),
-       "offers.centre_accept={log_odds: 2 - mismatches.dr + 0.3 * offer.centres_refused + "
-       "offer.centre_normal_1 - offer.out_of_sequence}"});
+       ("offers.centre_accept={log_odds: 2 - mismatches.dr + 0.3 * offer.centres_refused + "
+        "offer.centre_normal_1 - offer.out_of_sequence}")});
   return changes;
 }
 

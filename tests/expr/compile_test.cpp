@@ -88,7 +88,7 @@ TEST_CASE("what is no number cannot pass for false") {
   }
 }
 
-TEST_CASE("a mistake in an expression is pointed at, with its mend") {
+TEST_CASE("a mistake in an expression is pointed at, with its remedy") {
   CHECK(test::error_from([] { value_of("1 + colur"); }) ==
         "policy.yaml:7:14: in 'points.term': unknown name 'colur'; did you mean 'colour'?");
   const std::vector<std::pair<std::string, std::string>> cases{

@@ -14,7 +14,7 @@ struct Location {
   int column = 0;
 };
 
-// A mistake that the user can mend. The message gives the place, the cause and the mend.
+// A mistake that the user can mend. The message gives the place, the cause and the remedy.
 class UserError : public std::runtime_error {
  public:
   explicit UserError(const std::string& message);

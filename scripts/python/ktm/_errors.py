@@ -16,11 +16,11 @@ def choose(kind: str, name: str, known: Iterable[str]) -> str:
     if name in names:
         return name
     if close := difflib.get_close_matches(str(name), names, n=1):
-        mend = f"did you mean {close[0]!r}?"
+        remedy = f"did you mean {close[0]!r}?"
     else:
-        mend = "choose from " + ", ".join(map(repr, names[:MOST_LISTED]))
-        mend += f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
-    raise KtmError(f"the results have no {kind} {name!r}; {mend}")
+        remedy = "choose from " + ", ".join(map(repr, names[:MOST_LISTED]))
+        remedy += f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
+    raise KtmError(f"the results have no {kind} {name!r}; {remedy}")
 
 
 def choose_several(kind: str, names: str | Iterable[str] | None, known: Iterable[str]) -> list[str]:

@@ -19,7 +19,7 @@ SHARD_SIGNATURE = b"ktm units "
 ATTRIBUTES = ("scenario", "model", "seed", "program_version", "format_version", "libraries")
 VARIABLE_ATTRIBUTES = ("long_name", "units", "better")
 HEADLINE_ATTRIBUTES = ("headlines", "headline_titles", "headline_short_titles")
-MEND = "give the file that 'ktm run' wrote"
+REMEDY = "give the file that 'ktm run' wrote"
 
 
 def open(path: str | os.PathLike[str], *, events: bool = True) -> Results:
@@ -29,7 +29,7 @@ def open(path: str | os.PathLike[str], *, events: bool = True) -> Results:
         with Path(path).expanduser().open("rb") as stream:
             return _read_stream(stream, events)
     except OSError as error:
-        raise KtmError(f"{path}: cannot open this file ({error.strerror}); {MEND}") from None
+        raise KtmError(f"{path}: cannot open this file ({error.strerror}); {REMEDY}") from None
     except KtmError as error:
         raise KtmError(f"{path}: {error}") from None
 
@@ -49,7 +49,7 @@ def _read_stream(stream: BinaryIO, events: bool) -> Results:
         )
     start = start[: len(HDF5_SIGNATURE)]
     if not HDF5_SIGNATURE.startswith(start):
-        raise KtmError(f"this is not a ktm result, nor any HDF5 file; {MEND}")
+        raise KtmError(f"this is not a ktm result, nor any HDF5 file; {REMEDY}")
     if start != HDF5_SIGNATURE:
         raise _damaged("it ends at once" if start else "it is empty")
     try:
@@ -63,7 +63,7 @@ def _read_stream(stream: BinaryIO, events: bool) -> Results:
 
 def _check_format(file: h5py.File) -> None:
     if str(file.attrs.get("program")) != "ktm":
-        raise KtmError(f"this HDF5 file is not a ktm result; {MEND}")
+        raise KtmError(f"this HDF5 file is not a ktm result; {REMEDY}")
     if "format_version" not in file.attrs:
         raise _damaged("its run never finished")
     version = file.attrs["format_version"]

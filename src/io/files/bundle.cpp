@@ -85,12 +85,12 @@ fs::path Bundle::resolve(Kind kind, const std::string& name_or_path, const fs::p
   if (auto file = file_at(kind, path.string() + ".yaml")) return *file;
   const std::string lacking =
       in_quotes((kind == Kind::model ? path / "model.yaml" : path).string());
-  const std::string mend =
+  const std::string remedy =
       root_.empty() ? "the bundled files were not found either; set KTM_DATA_DIR to their folder"
                     : fmt::format("mend the path, or name a bundled {}: {}", word_for(kind),
                                   suggest(fs::path(name_or_path).stem().string(), names(kind)));
   throw UserError(where, fmt::format("{} is {}, but there is no file {}; {}", what,
-                                     in_quotes(name_or_path), lacking, mend));
+                                     in_quotes(name_or_path), lacking, remedy));
 }
 
 }  // namespace ktm

@@ -119,24 +119,24 @@ class IndexTable {
     static const std::vector<std::string> truths{"false", "true", "no", "yes", "n",
                                                  "y",     "f",    "t",  "0",   "1"};
     const std::vector<std::string>& labels = variable.value.labels;
-    std::string mend = "it is a number";
+    std::string remedy = "it is a number";
     if (!labels.empty()) {
       if (const auto index = find_label(labels, level.label)) return labels[*index];
-      mend = fmt::format("it has {}", fmt::join(labels, ", "));
+      remedy = fmt::format("it has {}", fmt::join(labels, ", "));
     } else if (variable.value.is_condition || variable.is_zero_or_one) {
       if (const auto index = find_label(truths, level.label)) {
         std::string label =
             variable.value.is_condition ? truths[*index % 2] : std::to_string(*index % 2);
         if (!find_label(taken, label)) return label;
       }
-      mend = "it is true or false, with one spelling for each";
+      remedy = "it is true or false, with one spelling for each";
     } else if (!std::isnan(level.from)) {
       return fmt::format("{}", level.from);
     }
     throw UserError(fmt::format(
         "the column {} has the level {}, which {} lacks: {}; recode the column with --columns, or "
         "choose another --model",
-        in_quotes(covariate.name), in_quotes(level.label), in_quotes(variable.expression), mend));
+        in_quotes(covariate.name), in_quotes(level.label), in_quotes(variable.expression), remedy));
   }
 
   static std::string cell(const std::string& text) {

@@ -178,7 +178,7 @@ void Needs::make_optional(std::string_view fact) {
   }
 }
 
-std::string Needs::mend(std::string_view fact) const {
+std::string Needs::remedy(std::string_view fact) const {
   const Need* const need = find(fact);
   if (need == nullptr || need->drawn_as.empty()) return "fill it in";
   return fmt::format("fill it in, or have the model draw it by listing {} in 'replay.draw'",
@@ -211,10 +211,10 @@ void Needs::check_columns(const Model& model) const {
       drawable.push_back(need.drawn_as);
   }
   if (lacking.empty()) return;
-  std::string mend = "add what is lacking, or give its name in a column profile";
+  std::string remedy = "add what is lacking, or give its name in a column profile";
   if (!drawable.empty()) {
-    mend += fmt::format(", or have the model draw it by listing [{}] in 'replay.draw'",
-                        fmt::join(drawable, ", "));
+    remedy += fmt::format(", or have the model draw it by listing [{}] in 'replay.draw'",
+                          fmt::join(drawable, ", "));
   }
   std::vector<std::string> defined;
   for (const expr::Definition& definition : model.definitions) {
@@ -222,13 +222,13 @@ void Needs::check_columns(const Model& model) const {
       defined.push_back(definition.name.substr(file_->whose().size()));
   }
   if (!defined.empty()) {
-    mend += fmt::format("; a column may also stand for what the model works out from others ({})",
-                        fmt::join(defined, ", "));
+    remedy += fmt::format("; a column may also stand for what the model works out from others ({})",
+                          fmt::join(defined, ", "));
   }
   throw UserError(file_->table().header(),
                   fmt::format("the table lacks the column{} {}, which the {} reads; {}",
                               lacking.size() == 1 ? "" : "s", fmt::join(lacking, ", "),
-                              purposes_->simulates ? "study" : "match run", mend));
+                              purposes_->simulates ? "study" : "match run", remedy));
 }
 
 }  // namespace ktm::io

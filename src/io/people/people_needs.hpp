@@ -52,7 +52,7 @@ class Needs {
   void make_optional(std::string_view fact);
 
   // The end of the message for a required fact that a row lacks.
-  std::string mend(std::string_view fact) const;
+  std::string remedy(std::string_view fact) const;
 
   // Throws one UserError for all the required columns that the file lacks.
   void check_columns(const Model& model) const;

@@ -78,7 +78,7 @@ bool PersonColumns::is_gap(std::size_t row, std::optional<std::size_t> column,
   if (!column) return true;
   if (!table_->is_missing(row, *column)) return false;
   if (needs_.use(fact) == Use::required)
-    table_->fail(row, *column, "is missing; " + needs_.mend(fact));
+    table_->fail(row, *column, "is missing; " + needs_.remedy(fact));
   return true;
 }
 

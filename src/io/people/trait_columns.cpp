@@ -127,7 +127,7 @@ std::vector<double> read_as_needed(const PeopleFile& file, const std::string& co
   const auto gap = std::ranges::find_if(values, [](double value) { return std::isnan(value); });
   if (gap != values.end() && needs.use(fact) == Needs::Use::required) {
     file.table().fail(static_cast<std::size_t>(gap - values.begin()), file.table().column(column),
-                      "is missing; " + needs.mend(fact));
+                      "is missing; " + needs.remedy(fact));
   }
   return values;
 }

@@ -51,7 +51,7 @@ struct DateReadings {
 // Apr 3, 2020, each with or without a time. Numbers and years of two digits need a format.
 DateReadings parse_date(std::string_view text, const DateFormat& format = {});
 
-// Why the text is no date in this format, and the mend. It continues "is TEXT, ".
+// Why the text is no date in this format, and the remedy. It continues "is TEXT, ".
 std::string date_fault(std::string_view text, const DateFormat& format);
 
 // `what` names the key or the flag in the UserError that this throws.

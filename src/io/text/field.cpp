@@ -97,15 +97,15 @@ void Field::fail(const std::string& message) const {
 }
 
 void Field::fail_unknown_key(std::span<const std::string> valid) const {
-  std::string mend = suggest(key(), valid);
-  if (node_->kind == Yaml::Kind::empty && !mend.starts_with("did you mean")) {
-    mend = key().find(':') != std::string::npos
-               ? "put a space after the colon"
-               : mend +
-                     " (inside { }, a comma ends a value: put an expression in quotes, and write "
-                     "decimals with a point)";
+  std::string remedy = suggest(key(), valid);
+  if (node_->kind == Yaml::Kind::empty && !remedy.starts_with("did you mean")) {
+    remedy = key().find(':') != std::string::npos
+                 ? "put a space after the colon"
+                 : remedy +
+                       " (inside { }, a comma ends a value: put an expression in quotes, and write "
+                       "decimals with a point)";
   }
-  throw UserError(node_->key_where, fmt::format("unknown key {}; {}", name(), mend));
+  throw UserError(node_->key_where, fmt::format("unknown key {}; {}", name(), remedy));
 }
 
 void Field::require(Yaml::Kind kind, std::string_view wanted) const {

@@ -12,7 +12,7 @@
 namespace ktm::io {
 
 // A YAML value with its key path. Each accessor checks it, and throws a UserError that gives the
-// file, the line, the key and the mend.
+// file, the line, the key and the remedy.
 class Field {
  public:
   explicit Field(const Yaml& node, std::string path = {}) : node_(&node), path_(std::move(path)) {}

@@ -33,13 +33,14 @@ void append_codes(std::optional<std::vector<AntigenCode>>& to,
 }
 
 [[noreturn]] void refuse_missing_cpra(const PeopleFile& file, const Needs& needs, std::size_t row) {
-  const std::string mend = fmt::format(
+  const std::string remedy = fmt::format(
       "{}, or give the candidate's unacceptable antigens, or 'none'",
-      needs.mend(needs.use(cpra_trait) == Needs::Use::required ? cpra_trait : "sensitized"));
+      needs.remedy(needs.use(cpra_trait) == Needs::Use::required ? cpra_trait : "sensitized"));
   for (const std::string_view name : {cpra_trait, std::string_view("sensitized")}) {
-    if (const auto column = file.find(name)) file.table().fail(row, *column, "is missing; " + mend);
+    if (const auto column = file.find(name))
+      file.table().fail(row, *column, "is missing; " + remedy);
   }
-  throw UserError(file.table().where(row), "this candidate has no 'cpra'; " + mend);
+  throw UserError(file.table().where(row), "this candidate has no 'cpra'; " + remedy);
 }
 
 }  // namespace

@@ -253,7 +253,7 @@ void TypingColumns::check_locus(std::size_t locus, const Needs& needs) {
     const std::size_t count = first.antigens.size() + second.antigens.size();
     if (count > 2) refuse_third_antigen(first, second, locus, table, row, column);
     if (count == 0 && is_required)
-      table.fail(row, column, why_untyped(first, second, locus, has_columns) + needs.mend(fact));
+      table.fail(row, column, why_untyped(first, second, locus, has_columns) + needs.remedy(fact));
   }
 }
 

@@ -218,7 +218,7 @@ void ImpliedTraits::fill_from(const FromExpression& rule, const PeopleFile& file
     if (gap == columns.end()) {
       value = implied(inputs_of(people[row], first_input_), scratch);
     } else if (is_required) {
-      table.fail(row, *gap, "is missing; " + needs.mend(name));
+      table.fail(row, *gap, "is missing; " + needs.remedy(name));
     }
   }
 }
