@@ -190,24 +190,33 @@ class AreaPool {
   bool of_donors_;
 };
 
+// The table's tag tells `reads` which column it is.
+expr::NodeId value_at_place(const Model& model, std::size_t column, bool of_donor,
+                            expr::Graph& graph) {
+  expr::Table table{.tag = static_cast<std::uint32_t>(place_column_bit(column, of_donor))};
+  for (const Site& place : of_donor ? model.donors.sites : model.centres)
+    table.values.push_back(place_value(place, column));
+  if (table.values.empty()) table.values = {expr::not_a_number};
+  const expr::NodeId index = of_donor ? graph.input(Inputs::donor_site, depends::donor)
+                                      : graph.input(Inputs::candidate_centre, depends::centre);
+  return graph.table(expr::Op::lookup, index, table);
+}
+
 }  // namespace
 
 void add_place_variables(const Model& model, expr::Graph& graph, expr::Names& names) {
   const std::vector<PlaceColumn>& columns = model.labels.place_columns;
+  const auto is_free = [&](const std::string& name) {
+    return !names.contains(name) &&
+           std::ranges::count(model.definitions, name, &expr::Definition::name) == 0;
+  };
   for (std::size_t i = 0; i < columns.size(); ++i) {
-    for (const bool of_donor : {false, true}) {
-      const std::string name = (of_donor ? "donor." : "candidate.") + columns[i].name;
-      if (!(of_donor ? columns[i].sites : columns[i].centres).is_given || names.contains(name) ||
-          std::ranges::count(model.definitions, name, &expr::Definition::name) > 0)
-        continue;
-      expr::Table table{.tag = static_cast<std::uint32_t>(place_column_bit(i, of_donor))};
-      for (const Site& place : of_donor ? model.donors.sites : model.centres)
-        table.values.push_back(place_value(place, i));
-      if (table.values.empty()) table.values = {expr::not_a_number};
-      const expr::NodeId place = of_donor ? graph.input(Inputs::donor_site, depends::donor)
-                                          : graph.input(Inputs::candidate_centre, depends::centre);
-      names[name] = {graph.table(expr::Op::lookup, place, table), false, columns[i].labels};
-    }
+    const PlaceColumn& column = columns[i];
+    if (column.centres.is_given && is_free("candidate." + column.name))
+      names["candidate." + column.name] = {value_at_place(model, i, false, graph), false,
+                                           column.labels};
+    if (column.sites.is_given && is_free("donor." + column.name))
+      names["donor." + column.name] = {value_at_place(model, i, true, graph), false, column.labels};
   }
 }
 

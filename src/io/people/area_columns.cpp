@@ -58,17 +58,17 @@ bool is_model_variable(const std::string& variable, const Model& model) {
 // For a kind of area that only the files have.
 void add_labels(const PeopleFile& file, std::size_t column, std::size_t index,
                 std::vector<PlaceColumn>& kinds) {
-  constexpr std::size_t most_area_labels = 10'000;
+  constexpr std::size_t most_areas = 10'000;
   const Table& table = file.table();
   if (index == kinds.size()) kinds.push_back({table.columns()[column]});
   PlaceColumn& kind = kinds[index];
   (file.has_donors() ? kind.sites : kind.centres).is_given = true;
   const Table::Levels levels = table.levels(column);
-  if (levels.labels.size() > most_area_labels) {
+  if (levels.labels.size() > most_areas) {
     throw UserError(
         table.header(),
         fmt::format("the column {} has more than the limit of {} areas; use larger ones",
-                    in_quotes(kind.name), most_area_labels));
+                    in_quotes(kind.name), most_areas));
   }
   for (const std::string& label : levels.labels) {
     if (!find_label(kind.labels, plain_text(label))) kind.labels.emplace_back(plain_text(label));

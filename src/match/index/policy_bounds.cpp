@@ -162,6 +162,26 @@ void add_gathered_balances(Graph& graph, std::span<const NodeId> roots, std::vec
   }
 }
 
+std::vector<NodeId> area_parts_of(const Graph& graph, std::span<const NodeId> roots) {
+  std::vector<NodeId> parts =
+      outermost(graph, roots, [](const Node& node) { return is_own(node) || is_of_place(node); });
+  std::erase_if(parts, [&](NodeId id) {
+    return is_own(graph[id]) || (graph[id].dependencies & depends::centre) == 0;
+  });
+  return parts;
+}
+
+void find_precedence_keys(NodeId precedence, PolicyBounds& bounds) {
+  const Graph& graph = bounds.graph;
+  const auto is_key = [](const Node& node) { return is_of_donor(node) || is_of_place(node); };
+  for (const NodeId id : outermost(graph, {&precedence, 1}, [&](const Node& node) {
+         return is_key(node) || is_own(node);
+       })) {
+    if (is_key(graph[id]) && graph[id].op != Op::constant)
+      (is_of_place(graph[id]) ? bounds.place_keys : bounds.donor_keys).push_back(id);
+  }
+}
+
 }  // namespace
 
 PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
@@ -211,11 +231,7 @@ PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
 
   std::vector<NodeId> roots(rest.size());
   std::ranges::transform(rest, roots.begin(), &Addend::node);
-  area_parts =
-      outermost(graph, roots, [](const Node& node) { return is_own(node) || is_of_place(node); });
-  std::erase_if(area_parts, [this](NodeId id) {
-    return is_own(graph[id]) || (graph[id].dependencies & depends::centre) == 0;
-  });
+  area_parts = area_parts_of(graph, roots);
   rest_kinds = {graph, roots};
   precedence_kinds = {graph, {&policy.precedence, 1}};
   kinds = {graph, std::array{policy.precedence, policy.points}};
@@ -240,13 +256,7 @@ PolicyBounds::PolicyBounds(const CompiledPolicy& policy)
   expr::Bounds over_places(graph, of_candidate | depends::of_centre, std::move(given));
   rest_high = high_of(rest, over_places);
 
-  const auto is_key = [](const Node& node) { return is_of_donor(node) || is_of_place(node); };
-  for (const NodeId id : outermost(graph, {&policy.precedence, 1}, [&](const Node& node) {
-         return is_key(node) || is_own(node);
-       })) {
-    if (is_key(graph[id]) && graph[id].op != Op::constant)
-      (is_of_place(graph[id]) ? place_keys : donor_keys).push_back(id);
-  }
+  find_precedence_keys(policy.precedence, *this);
   rest_keys = outermost(graph, std::array{rest_high, mismatch_high}, is_of_donor);
   std::erase_if(rest_keys, [this](NodeId id) { return graph[id].op == Op::constant; });
   add_gathered_balances(graph, {&policy.precedence, 1}, donor_keys);
