@@ -4,12 +4,12 @@ import io
 import shutil
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 from program import ROOT, ktm, refusal
+from replays import events
 
 CASES = ROOT / "tests/data/hla"
 US = ["--model", "us-2024"]
@@ -46,15 +46,6 @@ def rank(name, *arguments):
 def values(expression, *arguments, **keys):
     """By candidate, for the one donor."""
     return rank(policy({"x": expression}, **keys), *arguments)[0]["x"].droplevel(0).to_dict()
-
-
-def events(table, path="r.h5"):
-    with h5py.File(path) as file:
-        columns = {}
-        for name, data in file["events"][table].items():
-            labels = data.attrs.get("labels")
-            columns[name] = data[:] if labels is None else np.asarray(labels)[data[:]]
-    return pd.DataFrame(columns)
 
 
 def study(*settings):

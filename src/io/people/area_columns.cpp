@@ -11,21 +11,12 @@
 
 #include "core/text.hpp"
 #include "expr/syntax.hpp"
+#include "io/people/trait_columns.hpp"
 #include "model/areas.hpp"
 #include "model/site_sampler.hpp"
 
 namespace ktm::io {
 namespace {
-
-bool is_mentioned(std::string_view expressions, const std::string& variable) {
-  for (std::size_t at = expressions.find(variable); at != std::string_view::npos;
-       at = expressions.find(variable, at + 1)) {
-    if (!expr::is_name("x" + std::string(expressions.substr(at + variable.size(), 1))) ||
-        at + variable.size() == expressions.size())
-      return true;
-  }
-  return false;
-}
 
 // Numbers, and yes or no, make a trait. NO may be a known label all the same.
 bool holds_labels(const Table& table, std::size_t column, const PlaceColumn* kind) {
@@ -205,7 +196,7 @@ std::vector<std::string> add_area_columns(const std::vector<const PeopleFile*>& 
   const std::size_t of_model = kinds.size();
   const auto may_add = [&](const std::string& variable) {
     return !purposes.draws_candidates && !purposes.draws_donors &&
-           is_mentioned(expressions, variable) && !is_model_variable(variable, model);
+           is_mentioned(variable, expressions) && !is_model_variable(variable, model);
   };
   std::vector<std::string> names;
   for (const PeopleFile* file : files) {

@@ -40,15 +40,6 @@ void note_unused(const PeopleFile& file, std::vector<std::string> names, Notes& 
                               fmt::join(names, ", "), is_cut ? " and more" : ""));
 }
 
-// As a whole name, and not as the start of a longer one.
-bool is_mentioned(const std::string& variable, std::string_view expressions) {
-  for (std::size_t at = 0; (at = expressions.find(variable, at)) != std::string_view::npos; ++at) {
-    const std::string_view next = expressions.substr(at + variable.size(), 1);
-    if (next.empty() || !expr::is_name("x" + std::string(next))) return true;
-  }
-  return false;
-}
-
 // Names such as c1 are common for covariates too, so an expression that reads one makes it a trait.
 std::vector<std::string> columns_that_are_no_traits(const PeopleFile& file,
                                                     std::string_view expressions) {
@@ -89,6 +80,14 @@ std::vector<std::string> further_columns(const std::vector<const PeopleFile*>& f
 }
 
 }  // namespace
+
+bool is_mentioned(const std::string& variable, std::string_view expressions) {
+  for (std::size_t at = 0; (at = expressions.find(variable, at)) != std::string_view::npos; ++at) {
+    const std::string_view next = expressions.substr(at + variable.size(), 1);
+    if (next.empty() || !expr::is_name("x" + std::string(next))) return true;
+  }
+  return false;
+}
 
 void add_trait_columns(const std::vector<const PeopleFile*>& files, std::string_view expressions,
                        const std::vector<std::string>& taken, Model& model, Notes& notes) {

@@ -9,6 +9,10 @@
 
 namespace ktm::io {
 
+// Whether the text of some expressions has the variable as a whole name, and not only as the start
+// of a longer one.
+bool is_mentioned(const std::string& variable, std::string_view expressions);
+
 // Makes the file's further numeric columns traits of the model, but for those that are `taken`.
 // When they are too many, it takes only those that `expressions`, the text of the policies and the
 // model, has.
