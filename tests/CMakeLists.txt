@@ -13,12 +13,17 @@ target_link_libraries(ktm_tests PRIVATE ktm Boost::headers doctest::doctest Eige
 target_compile_options(ktm_tests PRIVATE -Og)
 target_compile_definitions(ktm_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 
+# The slow tests spend their time in their own plain implementations, which need no sanitizer.
+if(KTM_SANITIZE)
+  set(left_out --test-suite-exclude=slow)
+endif()
+
 # One test for each layer, so that ctest can run them side by side.
 foreach(source IN LISTS test_sources)
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME layer)
   if(NOT TEST ${layer})
-    add_test(NAME ${layer} COMMAND ktm_tests --source-file=*tests/${layer}/*)
+    add_test(NAME ${layer} COMMAND ktm_tests --source-file=*tests/${layer}/* ${left_out})
     set_tests_properties(${layer} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
   endif()
 endforeach()
