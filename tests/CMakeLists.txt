@@ -1,7 +1,7 @@
 find_package(doctest REQUIRED)
 
-set(KTM_TEST_FOLDERS * CACHE STRING "A pattern for the folders whose tests are built")
-file(GLOB test_sources CONFIGURE_DEPENDS ${KTM_TEST_FOLDERS}/*_test.cpp)
+set(KTM_TEST_FILES */*_test.cpp CACHE STRING "A pattern for the files of C++ tests that are built")
+file(GLOB test_sources CONFIGURE_DEPENDS ${KTM_TEST_FILES})
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_executable(ktm_tests main.cpp ${test_sources} ${support_sources})
 set_property(SOURCE main.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
