@@ -83,6 +83,8 @@ def test_net_benefit_has_a_paired_interval(cases):
 def assert_equals_program(path, baseline, threshold):
     flags = ["--vs", baseline, *([] if threshold is None else ["--threshold", threshold])]
     expected = table_of(path, *flags)
+    # Without a sweep the column is empty, and would be read as numbers.
+    expected["point"] = ["" if pd.isna(point) else point for point in expected["point"]]
     found = ktm.open(path).cost_effectiveness(baseline, threshold=threshold)
     pd.testing.assert_frame_equal(
         found.astype(expected.dtypes.to_dict()), expected, check_exact=False, rtol=1e-6

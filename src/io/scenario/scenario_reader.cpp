@@ -228,6 +228,12 @@ void read_model_and_values(const Field& root, io::Sources& sources, Scenario& sc
                       scenario.follows_for_life ? &root["follow_up"].where() : nullptr);
 }
 
+// The model that `ktm submit` freezes has these sections already.
+void add_section(std::string& text, std::string_view title, const std::vector<std::string>& notes) {
+  const std::string section = fmt::format("\n## {}\n\n- {}\n", title, fmt::join(notes, "\n- "));
+  if (!notes.empty() && text.find(section) == std::string::npos) text += section;
+}
+
 LoadedScenario load(Yaml own, const std::vector<Override>& overrides, io::Sources& sources,
                     const Bundle& bundle) {
   for (const Override& change : overrides) io::apply_override(own, change);
@@ -243,16 +249,14 @@ LoadedScenario load(Yaml own, const std::vector<Override>& overrides, io::Source
   loaded.inputs.model = model_folder.empty() ? "none" : model_folder.filename().string();
   if (loaded.scenario.replay) loaded.notes = loaded.scenario.replay->notes;
   // With the model's, so that they stay with the results.
-  if (!loaded.notes.empty())
-    model_notes += fmt::format("\n## Replayed files\n\n- {}\n", fmt::join(loaded.notes, "\n- "));
+  add_section(model_notes, "Replayed files", loaded.notes);
   std::vector<std::string> cautions = io::notes_on_states(Field(tree), loaded.scenario);
   if (const auto note = io::note_on_swept_warmup(loaded.scenario)) cautions.push_back(*note);
   for (const Policy& policy : loaded.scenario.policies) {
     const auto note = io::note_on_frequencies(policy, loaded.scenario.model);
     if (note) cautions.push_back(*note);
   }
-  if (!cautions.empty())
-    model_notes += fmt::format("\n## This scenario\n\n- {}\n", fmt::join(cautions, "\n- "));
+  add_section(model_notes, "This scenario", cautions);
   loaded.notes.insert(loaded.notes.end(), cautions.begin(), cautions.end());
   loaded.inputs.model_notes = std::move(model_notes);
   return loaded;
