@@ -245,7 +245,8 @@ TEST_CASE("states that cannot work are refused before anything runs") {
 }
 
 TEST_CASE("people who move without end are an error, and no endless run") {
-  CHECK_REFUSED(lives({"waitlist.removals.living.rate=1e6", "states.well.exits.back.rate=1e6"}),
+  CHECK_REFUSED(lives({"candidates.initial=3", "waitlist.removals.living.rate=1e6",
+                       "states.well.exits.back.rate=1e6"}),
                 "moves between 'states.well' and other states");
 }
 
